@@ -1,0 +1,1 @@
+"""Stage 3: all-against-all comparison of a set, which yields its library."""

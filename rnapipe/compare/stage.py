@@ -1,0 +1,138 @@
+"""From a folded set to its libraries, by either strategy."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations, groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from rnapipe.compare.candidates import Candidate, knot_tuples, matched_knots
+from rnapipe.compare.links import choose_links
+from rnapipe.compare.matching import MatchModel, default_model, match_set
+from rnapipe.fold.stage import Folding
+from rnapipe.model.arrays import Floats, Ints
+from rnapipe.model.homologs import MultipleAlignment
+from rnapipe.model.library import CUTOFF, Library, Link, Weights
+from rnapipe.model.molecule import Molecule
+from rnapipe.model.sparse import sparsify
+from rnapipe.pairwise.api import align
+from rnapipe.settings import Settings
+
+_KNOTS_PER_LINK = 2
+_MAX_TUPLES = 10
+_KNOT_BUDGET = 300_000  # grid nodes: a vote in the library needs no proof
+
+
+class Part(NamedTuple):
+    """A molecule that was cut out of a sequence after `offset` bases."""
+
+    sequence: int
+    molecule: Molecule
+    offset: int
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One pairwise alignment, of two whole `structure`s or two `knot`s."""
+
+    source: str
+    link: Link
+    spans: tuple[tuple[int, int], tuple[int, int]]  # half-open
+    matches: Ints  # (matches, 2) positions in the whole sequences
+    cost: float
+    lower_bound: float
+
+
+@dataclass(frozen=True)
+class Comparisons:
+    libraries: tuple[Library, ...]  # one for the set, or one for each tuple of candidate knots
+    pairwise: tuple[Comparison, ...]
+
+
+def compare_combined(foldings: Sequence[Folding], settings: Settings) -> Comparisons:
+    """One library from match probabilities, thresholded structures and candidate knots."""
+    molecules = tuple(folding.structure for folding in foldings)
+    core, links = choose_links([m.sequence for m in molecules], settings.representatives)
+    matches = match_set(foldings, links, default_model())
+    pairwise = []
+    for a, b in links:
+        pairwise.append(_compare("structure", _whole(foldings, a), _whole(foldings, b)))
+        knots = matched_knots(
+            foldings[a].knots, foldings[b].knots, matches[a, b], settings.max_shift
+        )
+        for p, q in knots[:_KNOTS_PER_LINK]:
+            parts = _knot(foldings, Candidate(a, p)), _knot(foldings, Candidate(b, q))
+            pairwise.append(_compare("knot", *parts))
+    weights = add_votes(matches, pairwise, default_model())
+    library = Library(molecules, (0,) * len(molecules), tuple(core), weights)
+    return Comparisons((library,), tuple(pairwise))
+
+
+def add_votes(matches: Weights, pairwise: Sequence[Comparison], model: MatchModel) -> Weights:
+    """The weighted mean of the match probabilities and the matches of the pairwise alignments."""
+    votes = {"structure": model.structure_votes, "knot": model.knot_votes / _KNOTS_PER_LINK}
+    weights = {}
+    for link, comparisons in groupby(pairwise, key=lambda comparison: comparison.link):
+        total = matches[link].dense()
+        for comparison in comparisons:
+            total[*comparison.matches.T] += votes[comparison.source]
+        weights[link] = sparsify(total / (1 + model.structure_votes + model.knot_votes), CUTOFF)
+    return weights
+
+
+def compare_candidates(
+    foldings: Sequence[Folding], settings: Settings, kept: MultipleAlignment | None = None
+) -> Comparisons:
+    """A library for each tuple of knots at similar positions, in `kept` if there is one."""
+    core, _ = choose_links([f.structure.sequence for f in foldings], settings.representatives)
+    places = _places(foldings, kept)
+    size = min(settings.tuple_size, len(core))
+    tuples = knot_tuples({s: foldings[s] for s in core}, places, size, settings.max_shift)
+
+    done: dict[tuple[Candidate, Candidate], Comparison] = {}
+    libraries = []
+    for members in tuples[:_MAX_TUPLES]:
+        parts = [_knot(foldings, member) for member in members]
+        _, molecules, offsets = zip(*parts, strict=True)
+        weights: Weights = {}
+        for a, b in combinations(range(size), 2):
+            key = members[a], members[b]
+            if key not in done:
+                done[key] = _compare("knot", parts[a], parts[b])
+            votes = np.zeros((len(molecules[a]), len(molecules[b])))
+            votes[*(done[key].matches - (offsets[a], offsets[b])).T] = 1.0
+            weights[a, b] = sparsify(votes, CUTOFF)
+        libraries.append(Library(molecules, offsets, tuple(range(size)), weights))
+    return Comparisons(tuple(libraries), tuple(done.values()))
+
+
+def _places(foldings: Sequence[Folding], kept: MultipleAlignment | None) -> dict[int, Floats]:
+    """Each base's column, or else its position with all sequences stretched to one length."""
+    if kept is not None:
+        return {s: np.flatnonzero(row >= 0).astype(float) for s, row in enumerate(kept.positions())}
+    lengths = [len(folding.structure) for folding in foldings]
+    return {s: np.linspace(0, np.mean(lengths), length) for s, length in enumerate(lengths)}
+
+
+def _whole(foldings: Sequence[Folding], sequence: int) -> Part:
+    return Part(sequence, foldings[sequence].structure, 0)
+
+
+def _knot(foldings: Sequence[Folding], candidate: Candidate) -> Part:
+    folding = foldings[candidate.sequence]
+    knot = folding.knots[candidate.rank]
+    return Part(candidate.sequence, knot.cut_from(folding.structure), knot.start)
+
+
+def _compare(source: str, a: Part, b: Part) -> Comparison:
+    method = "auto" if source == "knot" else "jiang"
+    result = align(a.molecule, b.molecule, method, budget=_KNOT_BUDGET)
+    return Comparison(
+        source,
+        (a.sequence, b.sequence),
+        ((a.offset, a.offset + len(a.molecule)), (b.offset, b.offset + len(b.molecule))),
+        (result.matches() + np.array([a.offset, b.offset])).astype(np.int16),
+        result.cost,
+        result.lower_bound,
+    )

@@ -1,0 +1,1 @@
+"""Stage 4: from a library to a multiple alignment, in the manner of T-Coffee."""

@@ -1,0 +1,30 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The settings of an rnapipe run. config/README.md explains each one.
+type: object
+additionalProperties: false
+properties:
+  input:
+    type: [string, array]
+    minLength: 1
+    minItems: 1
+    items: {type: string, minLength: 1}
+  outdir: {type: string, minLength: 1}
+  shards: {type: integer, minimum: 0, maximum: 512}
+  threads: {type: integer, minimum: 1, maximum: 256}
+
+  min_length: {type: integer, minimum: 11}
+  max_length: {type: integer, minimum: 11, maximum: 2000}
+
+  threshold: {type: number, minimum: 0.001, maximum: 1}
+  d: {type: integer, minimum: 1}
+  local_knots: {type: integer, minimum: 1, maximum: 100}
+  max_knot_span: {type: integer, minimum: 11}
+
+  strategy: {enum: [combined, candidates]}
+  alignment: {enum: [redo, keep]}
+  representatives: {type: integer, minimum: 3, maximum: 64}
+  tuple_size: {type: integer, minimum: 2, maximum: 12}
+  max_shift: {type: integer, minimum: 0}
+  export_library: {type: boolean}
+
+  alpha: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}

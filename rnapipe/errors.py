@@ -1,0 +1,19 @@
+"""The errors that a user can mend. Anything else that is raised is a bug."""
+
+from pathlib import Path
+
+
+class RnapipeError(ValueError):
+    """A problem with the input or the settings, worded for the user."""
+
+
+class FileError(RnapipeError):
+    """A file that cannot be read, with the place and the cause."""
+
+    def __init__(self, path: Path | str, cause: str, line: int | None = None) -> None:
+        super().__init__(path, cause, line)
+        self.path, self.cause, self.line = path, cause, line
+
+    def __str__(self) -> str:
+        place = self.path if self.line is None else f"{self.path}, line {self.line}"
+        return f"{place}: {self.cause}"

@@ -1,0 +1,1 @@
+"""Stage 2: what one sequence says about its structure."""

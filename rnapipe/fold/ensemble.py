@@ -1,0 +1,33 @@
+"""McCaskill's base-pair probabilities, from ViennaRNA."""
+
+import math
+
+import numpy as np
+import RNA
+
+from rnapipe.errors import RnapipeError
+from rnapipe.model.alphabet import AMBIGUITY_CODES
+from rnapipe.model.arrays import Bools, Floats
+
+_NEGLIGIBLE = 1e-4
+_UNKNOWN_AS_N = str.maketrans(dict.fromkeys(AMBIGUITY_CODES, "N"))
+# Below this length the default scaling cannot overflow, so the MFE fold that tunes it is skipped:
+# 200 bases have at most 330 kcal/mol of stacking, or e^540, and a double holds e^709.
+_RESCALE_FROM = 200
+
+
+def pair_probabilities(sequence: str, unpaired: Bools | None = None) -> Floats:
+    """The symmetric (n, n) matrix, without lonely pairs, and with some bases kept unpaired."""
+    compound = RNA.fold_compound(sequence.translate(_UNKNOWN_AS_N), RNA.md(noLP=1))
+    if unpaired is not None:
+        for position in np.flatnonzero(unpaired).tolist():
+            compound.hc_add_up(position + 1, RNA.CONSTRAINT_CONTEXT_ALL_LOOPS)
+    if len(sequence) >= _RESCALE_FROM:
+        compound.exp_params_rescale(compound.mfe()[1])
+    free_energy = compound.pf()[1]
+    if not math.isfinite(free_energy) or free_energy >= RNA.INF / 100:
+        raise RnapipeError("ViennaRNA's partition function overflowed")
+    probabilities = np.zeros((len(sequence), len(sequence)))
+    for entry in compound.plist_from_probs(_NEGLIGIBLE):
+        probabilities[entry.i - 1, entry.j - 1] = min(entry.p, 1.0)
+    return probabilities + probabilities.T

@@ -1,0 +1,41 @@
+"""Everything that the later stages want to know about one sequence."""
+
+from dataclasses import dataclass
+
+from rnapipe.fold.dcrossing import threshold_structure
+from rnapipe.fold.ensemble import pair_probabilities
+from rnapipe.fold.knots import KnotFolder, LocalStructure
+from rnapipe.fold.weights import PairViews, given_views, predicted_views
+from rnapipe.model.molecule import Molecule
+from rnapipe.model.structure import knots, span
+from rnapipe.settings import Settings
+
+
+@dataclass(frozen=True)
+class Folding:
+    structure: Molecule  # d-crossing, or the user's
+    kept_probability: float  # the share of the ensemble's pair probability that it holds
+    knots: tuple[LocalStructure, ...]  # best first
+    views: PairViews
+
+
+def fold_molecule(molecule: Molecule, settings: Settings) -> Folding:
+    """Predict structures, unless the molecule brings its own."""
+    if molecule.pairs:
+        return _from_given_structure(molecule)
+    ensemble = pair_probabilities(molecule.sequence)
+    structure = threshold_structure(molecule, ensemble, settings.threshold, settings.d)
+    total = float(ensemble.sum()) / 2
+    kept = sum(structure.probabilities or ()) / total if total else 1.0
+    folder = KnotFolder(molecule.sequence, settings.max_knot_span)
+    local = tuple(knot for knot in folder.local_knots(settings.local_knots) if knot.energy < 0)
+    return Folding(structure, kept, local, predicted_views(molecule.sequence, ensemble, local))
+
+
+def _from_given_structure(molecule: Molecule) -> Folding:
+    def part(start: int, stop: int) -> LocalStructure:
+        pairs = tuple((i, j) for i, j in molecule.pairs if start <= i and j < stop)
+        return LocalStructure(start, stop, pairs, energy=0.0)
+
+    local = tuple(part(*span(knot)) for knot in knots(molecule.pairs))
+    return Folding(molecule, 1.0, local, given_views(len(molecule), part(0, len(molecule))))

@@ -1,0 +1,93 @@
+"""Knot-aware pair weights.
+
+McCaskill's model gives the weaker helix of a knot almost no probability. Three more views of the
+sequence bring it back: a second fold of the bases that the first leaves free, every stable helix
+regardless of its surroundings, and the local knots.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from rnapipe.fold.ensemble import pair_probabilities
+from rnapipe.fold.knots import LocalStructure
+from rnapipe.fold.loops import pair_type
+from rnapipe.fold.turner import TURNER
+from rnapipe.jit import kernel
+from rnapipe.model.alphabet import MIN_HAIRPIN, NO_PAIR, encode
+from rnapipe.model.arrays import Floats, Ints
+from rnapipe.model.sparse import Sparse, add_to, sparsify
+
+_CONFIDENT = 0.5
+_CUTOFF = 0.002
+_HELIX_TEMPERATURE = 150.0  # in 0.01 kcal/mol; hotter than RT, to keep the runners-up in sight
+_HELIX_START = 500.0
+_KNOT_TEMPERATURE = 0.05  # in kcal/mol per base
+
+
+class PairViews(NamedTuple):
+    """Symmetric (n, n) matrices with entries from 0 to 1."""
+
+    ensemble: Sparse
+    second_fold: Sparse
+    helices: Sparse
+    knots: Sparse
+
+    def mixed(self, shares: Sequence[float]) -> Floats:
+        out = np.zeros((self.ensemble.width,) * 2)
+        for view, share in zip(self, shares, strict=True):
+            add_to(out, view, share)
+        return out
+
+
+def predicted_views(sequence: str, ensemble: Floats, knots: Sequence[LocalStructure]) -> PairViews:
+    taken = (ensemble > _CONFIDENT).any(axis=0)
+    views = (
+        ensemble,
+        pair_probabilities(sequence, unpaired=taken),
+        _helix_weights(encode(sequence)),
+        _knot_weights(len(sequence), knots),
+    )
+    return PairViews(*(sparsify(view, _CUTOFF) for view in views))
+
+
+def given_views(length: int, structure: LocalStructure) -> PairViews:
+    """A known structure: every view is certain of it."""
+    return PairViews(
+        *[sparsify(_knot_weights(length, [structure]), _CUTOFF)] * len(PairViews._fields)
+    )
+
+
+def _knot_weights(length: int, knots: Sequence[LocalStructure]) -> Floats:
+    weights = np.zeros((length, length))
+    densities = [knot.energy / (knot.stop - knot.start) for knot in knots]
+    for knot, density in zip(knots, densities, strict=True):
+        i, j = np.array(knot.pairs).T
+        weight = math.exp((min(densities) - density) / _KNOT_TEMPERATURE)
+        weights[i, j] = np.maximum(weights[i, j], weight)
+    return weights + weights.T
+
+
+@kernel
+def _helix_weights(codes: Ints) -> Floats:
+    """The Boltzmann weight of all bulge-free helices through a pair, against its rivals'."""
+    n = len(codes)
+    factor = np.exp(-TURNER.stack / _HELIX_TEMPERATURE)
+    # Sums over the ways to go on from (i, j) by at least one stack.
+    inward, outward = np.zeros((n, n)), np.zeros((n, n))
+    for i in range(n - 1, -1, -1):
+        for j in range(i + MIN_HAIRPIN + 3, n):
+            outer, inner = pair_type(codes, i, j), pair_type(codes, j - 1, i + 1)
+            if outer != NO_PAIR and inner != NO_PAIR:
+                inward[i, j] = min(factor[outer, inner] * (1 + inward[i + 1, j - 1]), 1e100)
+    weights = np.zeros((n, n))
+    for i in range(n):
+        for j in range(i + MIN_HAIRPIN + 1, n):
+            if i > 0 and j + 1 < n and inward[i - 1, j + 1] > 0:
+                stack = factor[pair_type(codes, i - 1, j + 1), pair_type(codes, j, i)]
+                outward[i, j] = min(stack * (1 + outward[i - 1, j + 1]), 1e100)
+            weights[i, j] = weights[j, i] = (1 + inward[i, j]) * (1 + outward[i, j]) - 1
+    rivals = np.sqrt(weights.sum(axis=1) + math.exp(_HELIX_START / _HELIX_TEMPERATURE))
+    return weights / np.outer(rivals, rivals)

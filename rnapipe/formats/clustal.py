@@ -1,0 +1,22 @@
+"""Clustal alignments."""
+
+from pathlib import Path
+
+from rnapipe.errors import FileError
+from rnapipe.formats.records import Block, Interleaved
+from rnapipe.formats.text import Lines
+
+
+def read_clustal(path: Path, lines: Lines) -> Block:
+    rows = Interleaved()
+    for number, line in lines[1:]:
+        rows.visit(number)
+        if not line.strip(" \t*:."):  # the conservation line
+            rows.end_paragraph()
+            continue
+        name, *bases = line.split(maxsplit=1)
+        if not bases:
+            raise FileError(path, "expected a name and then a row of the alignment", number)
+        rows.row(name, number).add_bases(bases[0], path, number)
+    rows.block.check_aligned(path)
+    return rows.block

@@ -1,0 +1,1 @@
+"""What the stages talk about: bases, structures, molecules, sets of homologs, alignments."""

@@ -1,0 +1,58 @@
+"""A sequence with its arcs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from rnapipe.errors import RnapipeError
+from rnapipe.model.alphabet import normalise
+from rnapipe.model.structure import Pair, dot_bracket, parse_brackets
+
+
+@dataclass(frozen=True)
+class Molecule:
+    """An RNA and its base pairs, which may cross.
+
+    `pairs` are 0-based. `probabilities`, if given, has one entry for each pair; the pairs are
+    then alternatives, and a base may be in several.
+    """
+
+    sequence: str
+    pairs: tuple[Pair, ...] = ()
+    name: str = ""
+    probabilities: tuple[float, ...] | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "sequence", normalise(self.sequence))
+        object.__setattr__(self, "pairs", tuple((int(i), int(j)) for i, j in self.pairs))
+        if "-" in self.sequence:
+            raise RnapipeError(f"the sequence has a gap at position {self.sequence.index('-') + 1}")
+        for i, j in self.pairs:
+            if not 0 <= i < j < len(self):
+                raise RnapipeError(f"({i}, {j}) is not a pair in a sequence of {len(self)} bases")
+        if self.probabilities is None:
+            if len({end for pair in self.pairs for end in pair}) < 2 * len(self.pairs):
+                raise RnapipeError("a base is in several pairs, which needs probabilities")
+            return
+        object.__setattr__(self, "probabilities", tuple(map(float, self.probabilities)))
+        if not len(self.probabilities) == len(self.pairs) == len(set(self.pairs)):
+            raise RnapipeError("each pair needs exactly one probability")
+        if not all(0 < p <= 1 for p in self.probabilities):
+            raise RnapipeError("a probability must be above 0 and at most 1")
+
+    @classmethod
+    def from_dot_bracket(cls, sequence: str, structure: str, name: str = "") -> Molecule:
+        """A molecule from dot-bracket or WUSS notation."""
+        if len(structure) != len(sequence):
+            raise RnapipeError(
+                f"the structure has {len(structure)} symbols for {len(sequence)} bases"
+            )
+        return cls(sequence, tuple(parse_brackets(structure)), name)
+
+    def to_dot_bracket(self) -> str:
+        if self.probabilities is not None:
+            raise RnapipeError("alternative pairs cannot be written in dot-bracket notation")
+        return dot_bracket(self.pairs, len(self))
+
+    def __len__(self) -> int:
+        return len(self.sequence)

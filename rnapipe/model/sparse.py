@@ -1,0 +1,102 @@
+"""Sparse matrices in the plain form that kernels can read.
+
+SciPy's classes spend longer checking their arguments than these small products take.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rnapipe.jit import inline, inner, kernel
+from rnapipe.model.arrays import Floats, Ints
+
+
+class Sparse(NamedTuple):
+    """Compressed rows: row i is columns[starts[i]:starts[i + 1]], with its values."""
+
+    starts: Ints
+    columns: Ints  # unsigned in fact, which spares kernels the test for negative indices
+    values: Floats
+    width: int
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.starts) - 1, self.width
+
+    def transposed(self) -> "Sparse":
+        return _transpose(self)
+
+    def dense(self) -> Floats:
+        out = np.zeros(self.shape)
+        add_to(out, self, 1.0)
+        return out
+
+
+@kernel
+def sparsify(dense: Floats, cutoff: float) -> Sparse:
+    """The entries above the cutoff."""
+    count = 0
+    for value in dense.ravel():
+        count += value > cutoff
+    starts = np.zeros(len(dense) + 1, np.uint32)
+    columns, values = np.empty(count, np.uint32), np.empty(count, np.float32)
+    count = 0
+    for i in range(len(dense)):
+        for j, value in enumerate(dense[i]):
+            if value > cutoff:
+                columns[count], values[count] = j, value
+                count += 1
+        starts[i + 1] = count
+    return Sparse(starts, columns, values, dense.shape[1])
+
+
+@kernel
+def _transpose(matrix: Sparse) -> Sparse:
+    starts = np.zeros(matrix.width + 1, np.uint32)
+    for column in matrix.columns:
+        starts[column + 1] += 1
+    starts[:] = starts.cumsum()
+    free = starts.copy()
+    columns, values = np.empty_like(matrix.columns), np.empty_like(matrix.values)
+    for i in range(len(matrix.starts) - 1):
+        for entry in range(matrix.starts[i], matrix.starts[i + 1]):
+            column = matrix.columns[entry]
+            columns[free[column]], values[free[column]] = i, matrix.values[entry]
+            free[column] += 1
+    return Sparse(starts, columns, values, len(matrix.starts) - 1)
+
+
+@inner
+def add_to(out: Floats, matrix: Sparse, weight: float) -> None:
+    """out += weight * matrix"""
+    for i in range(len(out)):
+        _add_row(out[i], matrix, i, weight)
+
+
+@inner
+def add_product(out: Floats, a: Sparse, b: Sparse, weight: float) -> None:
+    """out += weight * a @ b"""
+    for i in range(len(out)):
+        for entry in range(a.starts[i], a.starts[i + 1]):
+            _add_row(out[i], b, a.columns[entry], weight * a.values[entry])
+
+
+@kernel
+def add_triple_product(
+    out: Floats, a: Sparse, b: Sparse, c: Sparse, weight: float, cutoff: float
+) -> None:
+    """out += weight * a @ b @ c, leaving out entries of a @ b up to the cutoff."""
+    partial = np.empty(b.width)
+    for i in range(len(out)):
+        partial[:] = 0.0
+        for entry in range(a.starts[i], a.starts[i + 1]):
+            _add_row(partial, b, a.columns[entry], a.values[entry])
+        for k, value in enumerate(partial):
+            if value > cutoff:
+                _add_row(out[i], c, k, weight * value)
+
+
+@inline
+def _add_row(out: Floats, matrix: Sparse, row: int, weight: float) -> None:
+    for entry in range(matrix.starts[row], matrix.starts[row + 1]):
+        out[matrix.columns[entry]] += weight * matrix.values[entry]

@@ -1,0 +1,113 @@
+"""Structures as sets of base pairs (0-based, i < j), and their bracket notations."""
+
+from collections.abc import Iterable, Sequence
+from itertools import chain
+from string import ascii_lowercase, ascii_uppercase
+
+from rnapipe.errors import RnapipeError
+
+Pair = tuple[int, int]
+
+_LETTERS = [up + low for up, low in zip(ascii_uppercase, ascii_lowercase, strict=True)]
+_DOT_BRACKET = ["()", "[]", "{}", "<>", *_LETTERS]
+_WUSS = ["<>", *_LETTERS]
+_OPENER = {closer: opener for opener, closer in map(tuple, _DOT_BRACKET)}
+_UNPAIRED = ".,:_-~"
+
+
+def parse_brackets(structure: str) -> list[Pair]:
+    """The sorted pairs of a dot-bracket or WUSS string."""
+    waiting: dict[str, list[int]] = {opener: [] for opener in _OPENER.values()}
+    pairs = []
+    for position, symbol in enumerate(structure):
+        if symbol in waiting:
+            waiting[symbol].append(position)
+        elif symbol in _OPENER:
+            if not waiting[_OPENER[symbol]]:
+                raise RnapipeError(f"{symbol!r} at position {position + 1} closes nothing")
+            pairs.append((waiting[_OPENER[symbol]].pop(), position))
+        elif symbol not in _UNPAIRED:
+            raise RnapipeError(f"{symbol!r} at position {position + 1} is not a structure symbol")
+    for symbol, positions in waiting.items():
+        if positions:
+            raise RnapipeError(f"{symbol!r} at position {positions[-1] + 1} is never closed")
+    return sorted(pairs)
+
+
+def dot_bracket(pairs: Iterable[Pair], length: int) -> str:
+    """Dot-bracket notation, with `[]`, `{}`, `<>` and then letters for crossing pairs."""
+    return _render(pairs, length, _DOT_BRACKET)
+
+
+def wuss(pairs: Iterable[Pair], length: int) -> str:
+    """WUSS notation: `<>` for nested pairs, and `Aa`, `Bb`, ... for those that cross them."""
+    return _render(pairs, length, _WUSS)
+
+
+def cross(p: Pair, q: Pair) -> bool:
+    return p[0] < q[0] < p[1] < q[1] or q[0] < p[0] < q[1] < p[1]
+
+
+def is_nested(pairs: Iterable[Pair]) -> bool:
+    closers: list[int] = []
+    for i, j in sorted(pairs):
+        while closers and closers[-1] < i:
+            closers.pop()
+        if closers and closers[-1] < j:
+            return False
+        closers.append(j)
+    return True
+
+
+def crossing_pairs(pairs: Sequence[Pair]) -> set[Pair]:
+    """The pairs that cross some other pair."""
+    return {p for p in pairs if any(cross(p, q) for q in pairs)}
+
+
+def helices(pairs: Iterable[Pair], max_loop: int = 0) -> list[list[Pair]]:
+    """Runs of pairs, from the outside in, in 5' order.
+
+    A helix goes on across a bulge or internal loop of up to `max_loop` unpaired bases a side.
+    """
+    ordered = sorted(pairs)
+    rank = {end: r for r, end in enumerate(sorted(end for pair in ordered for end in pair))}
+    runs: list[list[Pair]] = []
+    for i, j in ordered:
+        if runs:
+            k, l = runs[-1][-1]
+            adjacent = rank[i] == rank[k] + 1 and rank[j] == rank[l] - 1
+            if adjacent and max(i - k, l - j) <= max_loop + 1:
+                runs[-1].append((i, j))
+                continue
+        runs.append([(i, j)])
+    return runs
+
+
+def knots(pairs: Iterable[Pair]) -> list[list[Pair]]:
+    """The groups of pairs that are linked by crossing, each sorted, in 5' order."""
+    groups: list[list[list[Pair]]] = []
+    for helix in helices(pairs):
+        linked = [g for g in groups if any(cross(helix[0], other[0]) for other in g)]
+        groups = [group for group in groups if group not in linked]
+        groups.append([helix, *chain.from_iterable(linked)])
+    return sorted(sorted(chain.from_iterable(group)) for group in groups if len(group) > 1)
+
+
+def span(pairs: Sequence[Pair]) -> tuple[int, int]:
+    """The half-open interval that the pairs cover."""
+    return min(i for i, _ in pairs), max(j for _, j in pairs) + 1
+
+
+def _render(pairs: Iterable[Pair], length: int, brackets: Sequence[str]) -> str:
+    pages: list[list[Pair]] = [[] for _ in brackets]
+    symbols = ["."] * length
+    for helix in helices(pairs):
+        for page, (opener, closer) in zip(pages, map(tuple, brackets), strict=True):
+            if not any(cross(helix[0], other) for other in page):
+                page.append(helix[0])
+                for i, j in helix:
+                    symbols[i], symbols[j] = opener, closer
+                break
+        else:
+            raise RnapipeError(f"the structure needs more than {len(brackets)} kinds of bracket")
+    return "".join(symbols)

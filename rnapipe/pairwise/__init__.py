@@ -1,0 +1,1 @@
+"""Optimal alignment of two RNAs with structure: the engines behind `rnapipe.align`."""

@@ -1,0 +1,71 @@
+"""The settings of an analysis, and the check of a configuration against its schema."""
+
+import difflib
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, fields
+from functools import cache
+from typing import Any
+
+import yaml
+from jsonschema import Draft202012Validator, validators
+
+from rnapipe.errors import RnapipeError
+from rnapipe.parameters import DATA
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What decides the results. The names are those of the config keys."""
+
+    min_length: int = 20
+    max_length: int = 1000
+    threshold: float = 0.05
+    d: int = 8
+    local_knots: int = 10
+    max_knot_span: int = 150
+    strategy: str = "combined"
+    alignment: str = "redo"
+    representatives: int = 16
+    tuple_size: int = 3
+    max_shift: int = 12
+    alpha: float = 0.05
+
+    def __post_init__(self) -> None:
+        check_config(asdict(self))
+        if self.min_length > self.max_length:
+            raise RnapipeError(
+                f"config key 'min_length': {self.min_length} is above max_length, {self.max_length}"
+            )
+
+    @classmethod
+    def from_config(cls, config: Mapping[str, Any]) -> "Settings":
+        check_config(config)
+        return cls(**{f.name: config[f.name] for f in fields(cls) if f.name in config})
+
+
+def check_config(config: Mapping[str, Any]) -> None:
+    """Refuse every wrong key and value, by name."""
+    checks = _validators()
+    complaints = []
+    for key, value in config.items():
+        if key not in checks:
+            similar = difflib.get_close_matches(str(key), checks, n=1)
+            hint = f" (did you mean {similar[0]!r}?)" if similar else ""
+            complaints.append(f"unknown config key {key!r}{hint}")
+        elif value != value:  # NaN passes every comparison of a schema
+            complaints.append(f"config key {key!r}: {value} is not a number")
+        else:
+            complaints += [
+                f"config key {key!r}: {e.message}" for e in checks[key].iter_errors(value)
+            ]
+    if complaints:
+        raise RnapipeError("; ".join(complaints))
+
+
+@cache
+def _validators() -> dict[str, Any]:
+    schema = yaml.safe_load((DATA / "config.schema.yaml").read_text(encoding="utf-8"))
+    # JSON Schema counts 3.0 as an integer, but slices and kernels do not.
+    types = Draft202012Validator.TYPE_CHECKER.redefine("integer", lambda _, x: type(x) is int)
+    validator = validators.extend(Draft202012Validator, type_checker=types)
+    return {key: validator(rules) for key, rules in schema["properties"].items()}

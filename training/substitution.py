@@ -1,0 +1,53 @@
+"""Estimate log-odds for aligned bases and base pairs from curated alignments, as RIBOSUM does."""
+
+from pathlib import Path
+
+import click
+import numpy as np
+
+from rnapipe.evidence.tree import build_tree, differences
+from rnapipe.formats.stockholm import read_stockholm
+from rnapipe.formats.text import read_lines
+from rnapipe.model.alphabet import UNKNOWN, encode
+from rnapipe.model.arrays import Floats, Ints
+from rnapipe.model.structure import parse_brackets
+from training.store import RFAM, save
+
+MIN_DIFFERENCE = 0.2  # closer sequences align themselves
+
+
+def family_counts(path: Path) -> tuple[Floats, Floats]:
+    """Counts of aligned unpaired bases (4, 4) and pairs (16, 16), for one average pair of rows."""
+    block = read_stockholm(path, read_lines(path))
+    codes = np.stack([encode(record.row) for record in block.records])
+    weights = build_tree(codes).weights
+    couples = np.outer(weights, weights) * (differences(codes) >= MIN_DIFFERENCE)
+    left, right = np.array(parse_brackets(block.consensus)).T
+    known = np.maximum(codes[:, left], codes[:, right]) < UNKNOWN
+    paired = np.where(known, 4 * codes[:, left] + codes[:, right], -1)
+    unpaired = np.delete(codes, np.concatenate([left, right]), axis=1)
+
+    def count(states: Ints, kinds: int) -> Floats:
+        one_hot = (states[:, :, None] == np.arange(kinds)).astype(float)
+        return (
+            np.einsum("acx,ab,bcy->xy", one_hot, couples, one_hot, optimize=True) / states.shape[1]
+        )
+
+    return count(unpaired, 4), count(paired, 16)
+
+
+def log_odds(counts: Floats, background: Floats) -> list[list[float]]:
+    joint = (counts + counts.T) / 2 + 1e-4
+    return np.log(joint / joint.sum() / np.outer(background, background)).round(2).tolist()
+
+
+@click.command(help=__doc__)
+@click.argument("seeds", type=click.Path(exists=True, file_okay=False, path_type=Path))
+def main(seeds: Path) -> None:
+    bases, pairs = (sum(c) for c in zip(*map(family_counts, sorted(seeds.iterdir())), strict=True))
+    tables = {"bases": bases, "pairs": pairs}
+    save("substitution", {k: log_odds(c, c.sum(axis=0) / c.sum()) for k, c in tables.items()}, RFAM)
+
+
+if __name__ == "__main__":
+    main()
