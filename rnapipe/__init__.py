@@ -1,1 +1,61 @@
+"""Find conserved RNA pseudoknots by comparing homologs.
+
+The names in `__all__` are the public interface; docs/python.md describes them. Each is imported
+on first use, so that the command line and the Snakefile start without loading numba.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from rnapipe.analysis import align_set, analyse, compare_set, fold_set, weigh_evidence
+    from rnapipe.errors import RnapipeError
+    from rnapipe.fold.knots import KnotFolder
+    from rnapipe.model.homologs import HomologSet
+    from rnapipe.model.molecule import Molecule
+    from rnapipe.pairwise.api import PairwiseAlignment, align
+    from rnapipe.pairwise.scoring import EditCosts
+    from rnapipe.read.sets import read_sets
+    from rnapipe.settings import Settings
+
 __version__ = "0.1.0"
+
+__all__ = [
+    "EditCosts",
+    "HomologSet",
+    "KnotFolder",
+    "Molecule",
+    "PairwiseAlignment",
+    "RnapipeError",
+    "Settings",
+    "align",
+    "align_set",
+    "analyse",
+    "compare_set",
+    "fold_set",
+    "read_sets",
+    "weigh_evidence",
+]
+
+_HOMES = {
+    "analysis": ("align_set", "analyse", "compare_set", "fold_set", "weigh_evidence"),
+    "errors": ("RnapipeError",),
+    "fold.knots": ("KnotFolder",),
+    "model.homologs": ("HomologSet",),
+    "model.molecule": ("Molecule",),
+    "pairwise.api": ("PairwiseAlignment", "align"),
+    "pairwise.scoring": ("EditCosts",),
+    "read.sets": ("read_sets",),
+    "settings": ("Settings",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -20,7 +20,7 @@ class Settings:
     min_length: int = 20
     max_length: int = 1000
     threshold: float = 0.05
-    d: int = 8
+    d_crossing: int = 8
     local_knots: int = 10
     max_knot_span: int = 150
     strategy: str = "combined"
@@ -41,6 +41,18 @@ class Settings:
     def from_config(cls, config: Mapping[str, Any]) -> "Settings":
         check_config(config)
         return cls(**{f.name: config[f.name] for f in fields(cls) if f.name in config})
+
+    def uncalibrated(self) -> list[str]:
+        """The keys that shape the search and differ from those of the simulated null."""
+        search = (
+            "threshold",
+            "d_crossing",
+            "local_knots",
+            "max_knot_span",
+            "tuple_size",
+            "max_shift",
+        )
+        return [key for key in search if getattr(self, key) != getattr(DEFAULTS, key)]
 
 
 def check_config(config: Mapping[str, Any]) -> None:
@@ -69,3 +81,6 @@ def _validators() -> dict[str, Any]:
     types = Draft202012Validator.TYPE_CHECKER.redefine("integer", lambda _, x: type(x) is int)
     validator = validators.extend(Draft202012Validator, type_checker=types)
     return {key: validator(rules) for key, rules in schema["properties"].items()}
+
+
+DEFAULTS = Settings()

@@ -16,7 +16,7 @@ properties:
   max_length: {type: integer, minimum: 11, maximum: 2000}
 
   threshold: {type: number, minimum: 0.001, maximum: 1}
-  d: {type: integer, minimum: 1}
+  d_crossing: {type: integer, minimum: 1}
   local_knots: {type: integer, minimum: 1, maximum: 100}
   max_knot_span: {type: integer, minimum: 11}
 

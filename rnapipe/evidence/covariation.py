@@ -17,6 +17,7 @@ from rnapipe.model.arrays import Floats, Ints
 
 RATES = np.array([0.15, 0.8, 2.05])
 TRANSITION_BIAS = 2.0
+_PSEUDOCOUNT = 5
 
 _BASE_EXCHANGE = np.array(
     [[(0, 1, TRANSITION_BIAS, 1)[(x - y) % 4] for x in range(4)] for y in range(4)]
@@ -66,16 +67,18 @@ def _reversible(frequencies: Floats, exchange: Floats, speed: float) -> Process:
 def log_likelihood_ratios(codes: Ints, pairs: Ints, tree: Tree, model: EvidenceModel) -> Floats:
     """For (pairs, 2) columns of (rows, columns) base codes."""
     seen = np.minimum(codes, UNKNOWN).astype(np.int64)
-    counts = (
-        np.bincount(seen.ravel(), tree.weights.repeat(seen.shape[1]), UNKNOWN + 1)[:UNKNOWN] + 5
-    )
-    composition = counts / counts.sum()
+    composition = base_composition(codes, tree)
     apart = _log_likelihoods(seen, _BASE_STATES, tree, unpaired_process(composition))
     process = paired_process(
         composition, model.wobble, model.mismatch, model.double_rate, model.pair_speed
     )
     jointly = seen[:, pairs[:, 0]] * len(_BASE_STATES) + seen[:, pairs[:, 1]]
     return _log_likelihoods(jointly, _PAIR_STATES, tree, process) - apart[pairs].sum(axis=1)
+
+
+def base_composition(codes: Ints, tree: Tree) -> Floats:
+    counts = np.bincount(codes.ravel(), tree.weights.repeat(codes.shape[1]), UNKNOWN)[:UNKNOWN]
+    return (counts + _PSEUDOCOUNT) / (counts + _PSEUDOCOUNT).sum()
 
 
 def _log_likelihoods(seen: Ints, states: Floats, tree: Tree, process: Process) -> Floats:

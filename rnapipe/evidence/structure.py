@@ -25,6 +25,10 @@ class Consensus(NamedTuple):
     covariation: dict[Pair, float]  # every pair, sorted, with its log-likelihood ratio
     knots: tuple[ScoredKnot, ...]  # best first
 
+    @property
+    def score(self) -> float:
+        return self.knots[0].score if self.knots else -np.inf
+
 
 def find_consensus(measured: ColumnPairs, model: EvidenceModel) -> Consensus:
     scores, ratios = score_pairs(measured, model)

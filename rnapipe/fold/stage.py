@@ -24,7 +24,7 @@ def fold_molecule(molecule: Molecule, settings: Settings) -> Folding:
     if molecule.pairs:
         return _from_given_structure(molecule)
     ensemble = pair_probabilities(molecule.sequence)
-    structure = threshold_structure(molecule, ensemble, settings.threshold, settings.d)
+    structure = threshold_structure(molecule, ensemble, settings.threshold, settings.d_crossing)
     total = float(ensemble.sum()) / 2
     kept = sum(structure.probabilities or ()) / total if total else 1.0
     folder = KnotFolder(molecule.sequence, settings.max_knot_span)

@@ -22,8 +22,8 @@ from rnapipe.model.sparse import Sparse, add_to, sparsify
 
 _CONFIDENT = 0.5
 _CUTOFF = 0.002
-_HELIX_TEMPERATURE = 150.0  # in 0.01 kcal/mol; hotter than RT, to keep the runners-up in sight
-_HELIX_START = 500.0
+HELIX_TEMPERATURE = 150.0  # in 0.01 kcal/mol; hotter than RT, to keep the runners-up in sight
+HELIX_START = 500.0
 _KNOT_TEMPERATURE = 0.05  # in kcal/mol per base
 
 
@@ -47,7 +47,7 @@ def predicted_views(sequence: str, ensemble: Floats, knots: Sequence[LocalStruct
     views = (
         ensemble,
         pair_probabilities(sequence, unpaired=taken),
-        _helix_weights(encode(sequence)),
+        helix_weights(encode(sequence)),
         _knot_weights(len(sequence), knots),
     )
     return PairViews(*(sparsify(view, _CUTOFF) for view in views))
@@ -71,10 +71,10 @@ def _knot_weights(length: int, knots: Sequence[LocalStructure]) -> Floats:
 
 
 @kernel
-def _helix_weights(codes: Ints) -> Floats:
+def helix_weights(codes: Ints) -> Floats:
     """The Boltzmann weight of all bulge-free helices through a pair, against its rivals'."""
     n = len(codes)
-    factor = np.exp(-TURNER.stack / _HELIX_TEMPERATURE)
+    factor = np.exp(-TURNER.stack / HELIX_TEMPERATURE)
     # Sums over the ways to go on from (i, j) by at least one stack.
     inward, outward = np.zeros((n, n)), np.zeros((n, n))
     for i in range(n - 1, -1, -1):
@@ -89,5 +89,5 @@ def _helix_weights(codes: Ints) -> Floats:
                 stack = factor[pair_type(codes, i - 1, j + 1), pair_type(codes, j, i)]
                 outward[i, j] = min(stack * (1 + outward[i - 1, j + 1]), 1e100)
             weights[i, j] = weights[j, i] = (1 + inward[i, j]) * (1 + outward[i, j]) - 1
-    rivals = np.sqrt(weights.sum(axis=1) + math.exp(_HELIX_START / _HELIX_TEMPERATURE))
+    rivals = np.sqrt(weights.sum(axis=1) + math.exp(HELIX_START / HELIX_TEMPERATURE))
     return weights / np.outer(rivals, rivals)

@@ -1,7 +1,6 @@
 """FASTA, aligned or not, where a dot-bracket structure may follow each sequence."""
 
 import re
-from collections.abc import Iterable
 from pathlib import Path
 
 from rnapipe.errors import FileError
@@ -31,10 +30,6 @@ def read_fasta(path: Path, lines: Lines) -> Block:
         for number, line in body[split:]:
             record.add_structure(_symbols(line), number)
     return Block([record for record, _ in entries])
-
-
-def format_fasta(entries: Iterable[tuple[str, str]]) -> str:
-    return "".join(f">{header}\n{row}\n" for header, row in entries)
 
 
 def _symbols(line: str) -> str:

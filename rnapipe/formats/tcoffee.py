@@ -1,11 +1,9 @@
 """Libraries in T-Coffee's format, for `t_coffee -lib`."""
 
-import re
-
 import numpy as np
 
 from rnapipe.model.library import Library
-from rnapipe.model.names import Namer
+from rnapipe.model.names import Namer, plain_name
 
 _SCALE = 1000
 
@@ -15,7 +13,7 @@ def format_library(library: Library) -> str:
     namer = Namer()
     lines = ["! TC_LIB_FORMAT_01", str(len(library.molecules))]
     for molecule in library.molecules:
-        name = namer.unique(re.sub(r"[^A-Za-z0-9_.-]", "_", molecule.name)[:80])
+        name = namer.unique(plain_name(molecule.name))
         lines.append(f"{name} {len(molecule)} {molecule.sequence}")
     for (a, b), weights in library.weights.items():
         lines.append(f"#{a + 1} {b + 1}")

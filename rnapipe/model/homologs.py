@@ -34,6 +34,14 @@ class MultipleAlignment:
         )
         return cls(tuple(molecule.name for molecule in molecules), tuple(rows), tuple(offsets))
 
+    def cut(self, parts: Sequence[Molecule], offsets: Sequence[int]) -> MultipleAlignment:
+        """The rows of the named parts, which start after `offsets` bases, without empty columns."""
+        rows = [self.names.index(part.name) for part in parts]
+        positions = self.positions()[rows] - np.array(offsets)[:, None]
+        inside = (positions >= 0) & (positions < np.array([len(part) for part in parts])[:, None])
+        positions = np.where(inside, positions, -1)[:, inside.any(axis=0)]
+        return self.from_positions(parts, positions, offsets)
+
     @property
     def width(self) -> int:
         return len(self.rows[0])
@@ -55,4 +63,3 @@ class HomologSet:
     name: str
     molecules: tuple[Molecule, ...]
     alignment: MultipleAlignment | None = None  # the user's, if the rows had one length
-    source: str = ""

@@ -1,4 +1,6 @@
-"""Making names distinct, so that nothing is merged."""
+"""Making names distinct, so that nothing is merged, and plain, so that nothing is misread."""
+
+import re
 
 
 class Namer:
@@ -13,3 +15,8 @@ class Namer:
             candidate = f"{name}_{self._copies[name]}"
         self._copies[candidate] = 1
         return candidate
+
+
+def plain_name(name: str) -> str:
+    """A name that is safe as a file name, in a shell and in a Newick tree."""
+    return re.sub(r"^[.-]|[^A-Za-z0-9_.-]", "_", name)[:80]

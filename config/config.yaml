@@ -1,0 +1,29 @@
+# The defaults. Override them with `--config key=value` or `--configfile mine.yaml`.
+# README.md in this folder explains each key.
+
+# input: homologs/  # a file, a folder or a sample sheet; without it, the bundled example
+outdir: results
+
+strategy: combined  # or: candidates
+alignment: redo  # or: keep
+alpha: 0.05
+export_library: false
+
+# Read
+min_length: 20
+max_length: 1000
+
+# Fold
+threshold: 0.05
+d_crossing: 8
+local_knots: 10
+max_knot_span: 150
+
+# Align
+representatives: 16
+tuple_size: 3
+max_shift: 12
+
+# Jobs. These never change the results.
+shards: 0  # 0: by the size of the input
+threads: 4

@@ -1,0 +1,3 @@
+from rnapipe.cli import main
+
+main(prog_name="rnapipe")

@@ -1,0 +1,25 @@
+"""The `rnapipe` command."""
+
+from typing import Any
+
+import click
+
+from rnapipe import __version__
+from rnapipe.cli.run import run
+from rnapipe.errors import RnapipeError
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except RnapipeError as error:
+            raise click.ClickException(str(error)) from None
+
+
+@click.group(
+    cls=_Commands, commands=[run], context_settings={"help_option_names": ["-h", "--help"]}
+)
+@click.version_option(__version__, prog_name="rnapipe")
+def main() -> None:
+    """Find conserved RNA pseudoknots by comparing homologs."""

@@ -1,0 +1,78 @@
+"""What rnapipe concludes about one set."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+from rnapipe.evidence.changes import Changes
+from rnapipe.model.homologs import MultipleAlignment
+from rnapipe.model.structure import Pair, cross, helices
+
+_LONG_RANGE = 100  # bases
+_LITTLE_VARIATION = 0.15  # substitutions per site: a knot of 12 pairs then expects one or two
+
+
+@dataclass(frozen=True)
+class ConsensusPair:
+    columns: Pair  # 0-based
+    helix: int  # counts from 1, in 5' order
+    knot: int | None  # the number of the knot in which it crosses another pair
+    changes: Changes
+    covariation: float  # log-likelihood ratio of paired against independent evolution
+
+
+@dataclass(frozen=True)
+class Member:
+    """A knot in one sequence: `structure` covers `start:stop`, with the pairs that it can form."""
+
+    sequence: str
+    start: int
+    stop: int
+    structure: str
+
+
+@dataclass(frozen=True)
+class Knot:
+    score: float
+    p_value: float
+    type: str
+    columns: tuple[int, int]  # half-open
+    pairs: tuple[ConsensusPair, ...]  # those that cross
+    members: tuple[Member, ...]
+
+    @property
+    def crossing_compensatory(self) -> bool:
+        """Whether two pairs that cross each other both show a compensatory change."""
+        changed = [pair.columns for pair in self.pairs if pair.changes.compensatory]
+        return any(cross(p, q) for p, q in combinations(changed, 2))
+
+
+@dataclass(frozen=True)
+class Findings:
+    alignment: MultipleAlignment | None  # None if `candidates` found no tuple to align
+    pairs: tuple[ConsensusPair, ...]
+    knots: tuple[Knot, ...]  # best first
+    divergence: float | None
+    notes: tuple[str, ...]  # reasons to read the p-value with care
+
+    @property
+    def p_value(self) -> float:
+        return self.knots[0].p_value if self.knots else 1.0
+
+    def verdict(self, alpha: float = 0.05) -> str:
+        if self.p_value <= alpha:
+            return "covarying_knot" if self.knots[0].crossing_compensatory else "conserved_knot"
+        if self.divergence is not None and self.divergence < _LITTLE_VARIATION:
+            return "too_little_variation"
+        return "no_knot"
+
+
+def knot_type(pairs: Sequence[Pair], length: float) -> str:
+    """The shape of a knot's crossing pairs, which cover `length` bases."""
+    stems = [stem[0] for stem in helices(pairs, max_loop=max(j for _, j in pairs))]
+    crossings = sum(cross(p, q) for p, q in combinations(stems, 2))
+    if len(stems) == 2:
+        return "long-range" if length > _LONG_RANGE else "H-type"
+    if len(stems) == 3 and crossings == 2 and stems[0][1] < stems[2][0]:
+        return "kissing-loops"
+    return "complex"

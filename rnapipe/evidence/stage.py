@@ -1,0 +1,83 @@
+"""From a set's alignments to its findings."""
+
+from collections.abc import Sequence
+from statistics import mean
+
+from rnapipe.evidence.changes import count_changes
+from rnapipe.evidence.columns import measure_pairs
+from rnapipe.evidence.findings import ConsensusPair, Findings, Knot, Member, knot_type
+from rnapipe.evidence.model import default_model
+from rnapipe.evidence.significance import Null, Traits
+from rnapipe.evidence.structure import Consensus, find_consensus
+from rnapipe.fold.stage import Folding
+from rnapipe.model.alphabet import NO_PAIR, PAIR_TYPE
+from rnapipe.model.homologs import MultipleAlignment
+from rnapipe.model.structure import Pair, dot_bracket, helices, span
+
+_HELIX_LOOP = 2  # a bulge or internal loop this small does not start a new helix
+
+
+def best_consensus(
+    alignments: Sequence[MultipleAlignment], foldings: Sequence[Folding], predicted_only: bool
+) -> tuple[MultipleAlignment, Consensus]:
+    """The alignment with the best knot, and its structure."""
+    views = {folding.structure.name: folding.views for folding in foldings}
+    found = []
+    for alignment in alignments:
+        measured = measure_pairs(
+            alignment, [views[name] for name in alignment.names], predicted_only
+        )
+        found.append((alignment, find_consensus(measured, default_model())))
+    return max(found, key=lambda each: each[1].score)
+
+
+def describe(
+    alignment: MultipleAlignment, consensus: Consensus, null: Null, traits: Traits
+) -> Findings:
+    codes = alignment.codes()
+    knot_of = {p: number for number, k in enumerate(consensus.knots, 1) for p in k.pairs}
+    pairs = {
+        (i, j): ConsensusPair(
+            (i, j),
+            number,
+            knot_of.get((i, j)),
+            count_changes(codes[:, i], codes[:, j]),
+            consensus.covariation[i, j],
+        )
+        for number, helix in enumerate(helices(consensus.covariation, _HELIX_LOOP), 1)
+        for i, j in helix
+    }
+    knots = []
+    for score, crossing in consensus.knots:
+        columns = span(crossing)
+        members = _members(alignment, list(pairs), *columns)
+        kind = knot_type(crossing, mean(member.stop - member.start for member in members))
+        evidence = tuple(pairs[pair] for pair in crossing)
+        knots.append(Knot(score, null.p_value(score, traits), kind, columns, evidence, members))
+    notes = tuple(
+        f"the p-value is extrapolated: {name} is outside the calibrated range"
+        for name in null.outside(traits)
+    )
+    return Findings(alignment, tuple(pairs.values()), tuple(knots), traits.divergence, notes)
+
+
+def _members(
+    alignment: MultipleAlignment, pairs: Sequence[Pair], start: int, stop: int
+) -> tuple[Member, ...]:
+    inside = [(i, j) for i, j in pairs if start <= i and j < stop]
+    members = []
+    for name, codes, positions in zip(
+        alignment.names, alignment.codes(), alignment.positions().tolist(), strict=True
+    ):
+        covered = [position for position in positions[start:stop] if position >= 0]
+        if covered:
+            first = covered[0]
+            formed = [
+                (positions[i] - first, positions[j] - first)
+                for i, j in inside
+                if PAIR_TYPE[codes[i], codes[j]] != NO_PAIR
+            ]
+            members.append(
+                Member(name, first, first + len(covered), dot_bracket(formed, len(covered)))
+            )
+    return tuple(members)

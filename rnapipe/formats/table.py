@@ -1,0 +1,37 @@
+"""Tab-separated tables that a spreadsheet can open safely."""
+
+import csv
+import re
+from collections.abc import Iterable, Sequence
+from typing import IO
+
+Cell = str | int | float | bool | None
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+_CONTROL = re.compile(r"[\x00-\x1f]")
+
+
+class TableWriter:
+    def __init__(self, file: IO[str], columns: Sequence[str]) -> None:
+        self._writer = csv.writer(file, delimiter="\t", lineterminator="\n")
+        self._writer.writerow(columns)
+        self._width = len(columns)
+
+    def write(self, rows: Iterable[Sequence[Cell]]) -> None:
+        for row in rows:
+            assert len(row) == self._width, row
+            self._writer.writerow(map(format_cell, row))
+
+
+def format_cell(cell: Cell) -> str:
+    match cell:
+        case None:
+            return ""
+        case bool():
+            return str(cell).lower()
+        case float():
+            return f"{cell:.6g}"
+        case str():
+            text = _CONTROL.sub(" ", cell)
+            return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
+    return str(cell)

@@ -1,0 +1,96 @@
+"""The commands that the workflow's rules call. They are not part of the public interface.
+
+Each imports what it needs when it runs, because every job pays for its imports.
+"""
+
+import json
+import logging
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import click
+
+from rnapipe.errors import RnapipeError
+from rnapipe.pipeline.shards import read_shards
+from rnapipe.settings import Settings
+
+_PATH = click.Path(path_type=Path)
+_settings = click.option(
+    "--settings", required=True, type=lambda text: Settings(**json.loads(text))
+)
+_inputs = click.argument("inputs", nargs=-1, type=_PATH)
+_output = click.option("--output", required=True, type=_PATH)
+
+
+@click.group()
+def job() -> None:
+    logging.basicConfig(level=logging.INFO, format="%(message)s")
+
+
+@job.command("compile")
+def compile_() -> None:
+    from rnapipe.pipeline.warmup import compile_kernels
+
+    compile_kernels()
+
+
+@job.command()
+@_settings
+@click.option("--shards", required=True, type=int)
+@click.argument("paths", nargs=-1, type=_PATH)
+def read(settings: Settings, shards: int, paths: tuple[Path, ...]) -> None:
+    """PATHS: the shards to write, then the input."""
+    from rnapipe.pipeline.splitting import split_input
+
+    split_input(paths[shards:], paths[:shards], settings)
+
+
+@job.command()
+@click.argument("name")
+@_settings
+@click.option("--workers", required=True, type=int)
+@_output
+@_inputs
+def stage(
+    name: str, settings: Settings, workers: int, output: Path, inputs: tuple[Path, ...]
+) -> None:
+    from rnapipe.pipeline.stages import run_stage
+
+    run_stage(name, inputs, output, settings, workers)
+
+
+@job.command()
+@_settings
+@_output
+@_inputs
+def tables(settings: Settings, output: Path, inputs: tuple[Path, ...]) -> None:
+    """INPUTS: all shards of the read stage, then of fold, align and evidence."""
+    from rnapipe.pipeline.tables import write_tables
+
+    write_tables(_side_by_side(inputs, stages=4), output, settings)
+
+
+@job.command()
+@_output
+@_inputs
+def libraries(output: Path, inputs: tuple[Path, ...]) -> None:
+    """INPUTS: all shards of the read stage, then of align."""
+    from rnapipe.pipeline.libraries import export_libraries
+
+    export_libraries(_side_by_side(inputs, stages=2), output)
+
+
+def _side_by_side(paths: tuple[Path, ...], stages: int) -> Iterator[Any]:
+    shards = len(paths) // stages
+    return zip(
+        *(read_shards(paths[k : k + shards]) for k in range(0, len(paths), shards)), strict=True
+    )
+
+
+if __name__ == "__main__":
+    try:
+        job()
+    except (RnapipeError, OSError) as error:
+        sys.exit(f"rnapipe: error: {error}")

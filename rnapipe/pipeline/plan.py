@@ -1,0 +1,116 @@
+"""What a run consists of. The Snakefile asks at every parse, so this must not load numba."""
+
+import hashlib
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rnapipe.errors import RnapipeError
+from rnapipe.formats.sheet import Entry
+from rnapipe.parameters import DATA
+from rnapipe.read.sources import list_sources
+from rnapipe.settings import Settings
+
+EXAMPLE = DATA / "example" / "samples.tsv"
+
+# The settings that each stage is the first to read. A change reruns that stage and the later ones.
+FIRST_READ_BY = {
+    "read": ("min_length", "max_length"),
+    "fold": ("threshold", "d_crossing", "local_knots", "max_knot_span"),
+    "align": ("strategy", "alignment", "representatives", "tuple_size", "max_shift"),
+    "tables": ("alpha",),
+}
+
+_BYTES_PER_SHARD = 64_000  # about a minute of work, beside a few seconds to start the jobs
+_MAX_AUTOMATIC_SHARDS = 64
+_MAX_COMMAND_LINE = 60_000
+
+
+@dataclass(frozen=True)
+class Plan:
+    settings: Settings
+    inputs: tuple[Path, ...]
+    outdir: Path
+    shards: int
+    threads: int
+    export_library: bool
+    runtime_minutes: int  # a generous limit for one job
+    code: str  # a digest of the installed package
+    files: str  # and of the input files' names, sizes and times
+
+    @classmethod
+    def from_config(cls, config: Mapping[str, Any]) -> "Plan":
+        """Raises RnapipeError for a wrong key or value, or for input that is not there."""
+        config = {key: _as_intended(key, value) for key, value in config.items()}
+        settings = Settings.from_config(config)
+        if {"{", "}"} & set(config["outdir"]):
+            raise RnapipeError("config key 'outdir': Snakemake cannot write to a path with braces")
+        given = config.get("input", str(EXAMPLE))
+        inputs = tuple(
+            Path(p).expanduser().resolve() for p in ([given] if isinstance(given, str) else given)
+        )
+        if sum(len(str(path)) + 4 for path in inputs) > _MAX_COMMAND_LINE:
+            raise RnapipeError("too many paths for a command line: give a folder or a sample sheet")
+        files = [
+            (str(entry.path), entry.name, *_size_and_time(entry)) for entry in list_sources(inputs)
+        ]
+        if not files:
+            raise RnapipeError(f"no input files in {', '.join(map(str, inputs))}")
+        # From the input alone, so that more cores or another machine can resume the same run.
+        wanted = max(sum(size for _, _, size, _ in files) / _BYTES_PER_SHARD, 1)
+        shards = config["shards"] or min(2 ** round(math.log2(wanted)), _MAX_AUTOMATIC_SHARDS)
+        return cls(
+            settings,
+            inputs,
+            Path(config["outdir"]).expanduser(),
+            shards,
+            config["threads"],
+            config["export_library"],
+            10 + math.ceil(wanted / shards * 10),
+            _code_digest(),
+            _digest(files),
+        )
+
+    def settings_json(self, stage: str) -> str:
+        """The settings of this stage and the earlier ones, so that no other change reruns it."""
+        stages = list(FIRST_READ_BY)
+        keys = [key for name in stages[: stages.index(stage) + 1] for key in FIRST_READ_BY[name]]
+        return json.dumps({key: getattr(self.settings, key) for key in keys})
+
+    def fingerprint(self, stage: str) -> str:
+        """A digest of what the stage depends on, besides the stages before it."""
+        values = [getattr(self.settings, key) for key in FIRST_READ_BY[stage]]
+        return _digest([self.code, self.files, self.shards, values] if stage == "read" else values)
+
+    def memory_mb(self, workers: int) -> int:
+        """Quadratic tables for the longest sequence allowed, in each worker."""
+        return 300 + workers * (50 + round(120 * (self.settings.max_length / 1000) ** 2))
+
+
+def _as_intended(key: str, value: Any) -> Any:
+    """Undo the guesses of `--config`, which reads 2024 as a number and true as a word."""
+    if key in ("input", "outdir") and type(value) is int:
+        return str(value)
+    if key == "export_library" and value in ("true", "false"):
+        return value == "true"
+    return value
+
+
+def _size_and_time(entry: Entry) -> tuple[int, int]:
+    try:
+        status = entry.path.stat()
+    except OSError:
+        return 0, 0  # the set will be reported as unreadable
+    return status.st_size, status.st_mtime_ns
+
+
+def _code_digest() -> str:
+    sources = sorted([*DATA.parent.rglob("*.py"), *DATA.glob("*.json")])
+    return _digest([hashlib.sha256(source.read_bytes()).hexdigest() for source in sources])
+
+
+def _digest(values: object) -> str:
+    return hashlib.sha256(json.dumps(values).encode()).hexdigest()[:12]

@@ -1,0 +1,125 @@
+"""The columns of each table, and the rows that one set adds. Positions become 1-based here."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from rnapipe.compare.stage import Comparisons
+from rnapipe.evidence.findings import Findings
+from rnapipe.fold.stage import Folding
+from rnapipe.formats.table import Cell
+from rnapipe.model.homologs import HomologSet
+
+Row = tuple[Cell, ...]
+
+
+class SetRow(NamedTuple):
+    set: str
+    status: str
+    message: str
+    verdict: str | None
+    p_value: float | None
+    q_value: float | None
+    knots: int | None
+    sequences: int | None
+    divergence: float | None
+    file: str
+
+
+class KnotRow(NamedTuple):
+    set: str
+    knot: int
+    score: float
+    p_value: float
+    q_value: float | None
+    type: str
+    column_start: int
+    column_end: int
+    crossing_pairs: int
+    compensatory: int
+    consistent: int
+    contradicting: int
+    crossing_compensatory: bool
+
+
+def knot_rows(name: str, findings: Findings) -> Iterator[KnotRow]:
+    for number, knot in enumerate(findings.knots, 1):
+        changes = [pair.changes for pair in knot.pairs]
+        yield KnotRow(
+            name,
+            number,
+            round(knot.score, 2),
+            knot.p_value,
+            None,
+            knot.type,
+            knot.columns[0] + 1,
+            knot.columns[1],
+            len(changes),
+            sum(change.compensatory for change in changes),
+            sum(change.consistent for change in changes),
+            sum(change.contradicting for change in changes),
+            knot.crossing_compensatory,
+        )
+
+
+MEMBERS = ("set", "knot", "sequence", "start", "end", "structure", "bases")
+
+
+def member_rows(homologs: HomologSet, findings: Findings) -> Iterator[Row]:
+    sequences = {molecule.name: molecule.sequence for molecule in homologs.molecules}
+    for number, knot in enumerate(findings.knots, 1):
+        for m in knot.members:
+            bases = sequences[m.sequence][m.start : m.stop]
+            yield homologs.name, number, m.sequence, m.start + 1, m.stop, m.structure, bases
+
+
+BASEPAIRS = (
+    *("set", "column_i", "column_j", "helix", "crossing", "knot", "pair"),
+    *("conserved", "consistent", "compensatory", "contradicting", "unknown", "covariation"),
+)
+
+
+def basepair_rows(name: str, findings: Findings) -> Iterator[Row]:
+    for pair in findings.pairs:
+        i, j = pair.columns
+        place = (name, i + 1, j + 1, pair.helix, pair.knot is not None, pair.knot)
+        yield *place, *pair.changes, round(pair.covariation, 2)
+
+
+FOLDS = (
+    *("set", "sequence", "length", "pairs", "kept_probability"),
+    *("local_knots", "start", "end", "energy", "structure"),
+)
+
+
+def fold_rows(name: str, foldings: Sequence[Folding]) -> Iterator[Row]:
+    for folding in foldings:
+        molecule = folding.structure
+        best: Row = (None,) * 4
+        if folding.knots:
+            knot = folding.knots[0]
+            energy = None if molecule.probabilities is None else knot.energy
+            best = (knot.start + 1, knot.stop, energy, knot.cut_from(molecule).to_dot_bracket())
+        kept = round(folding.kept_probability, 3)
+        yield (
+            name,
+            molecule.name,
+            len(molecule),
+            len(molecule.pairs),
+            kept,
+            len(folding.knots),
+            *best,
+        )
+
+
+PAIRWISE = (
+    *("set", "a", "b", "source", "start_a", "end_a", "start_b", "end_b"),
+    *("cost", "lower_bound", "optimal"),
+)
+
+
+def pairwise_rows(homologs: HomologSet, comparisons: Comparisons) -> Iterator[Row]:
+    for each in comparisons.pairwise:
+        names = (homologs.molecules[index].name for index in each.link)
+        spans = (end for start, stop in each.spans for end in (start + 1, stop))
+        bounds = (each.cost, each.lower_bound, each.cost == each.lower_bound)
+        yield homologs.name, *names, each.source, *spans, *bounds

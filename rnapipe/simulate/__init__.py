@@ -1,0 +1,1 @@
+"""Seeded simulation of RNA families, with and without a knot."""

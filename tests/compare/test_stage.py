@@ -1,0 +1,69 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+from rnapipe import Settings, align, compare_set, fold_set, read_sets
+from rnapipe.compare.candidates import knot_tuples
+from rnapipe.compare.links import choose_links
+from rnapipe.compare.matching import default_model, match_set
+from rnapipe.compare.stage import add_votes
+from tests.support import EXAMPLE, homolog_set, random_sequence
+
+
+@pytest.fixture(scope="module")
+def corona():
+    (homologs,) = read_sets(EXAMPLE / "Corona_pk3.fa")
+    return homologs, fold_set(homologs)
+
+
+def test_all_three_sources_feed_the_library(corona):
+    homologs, foldings = corona
+    comparisons = compare_set(homologs, foldings)
+    library = comparisons.libraries[0].weights[0, 2].dense()
+    matches = match_set(foldings, list(combinations(range(3), 2)), default_model())
+    assert add_votes(matches, comparisons.pairwise, default_model())[0, 2].dense() == pytest.approx(
+        library
+    )
+    assert (library[matches[0, 2].dense() > 0.1] > 0).all()
+    for source in ("structure", "knot"):
+        others = [each for each in comparisons.pairwise if each.source != source]
+        assert add_votes(matches, others, default_model())[0, 2].dense().sum() < library.sum() - 1
+
+
+def test_structure_costs_are_those_of_align(corona):
+    homologs, foldings = corona
+    costs = {
+        c.link: c.cost for c in compare_set(homologs, foldings).pairwise if c.source == "structure"
+    }
+    assert costs == {
+        (a, b): align(foldings[a].structure, foldings[b].structure, "jiang").cost
+        for a, b in combinations(range(3), 2)
+    }
+
+
+def test_candidates_use_knots_alone(corona):
+    comparisons = compare_set(*corona, Settings(strategy="candidates"))
+    assert {each.source for each in comparisons.pairwise} == {"knot"}
+    assert {len(library.molecules) for library in comparisons.libraries} == {3}
+
+
+def test_knots_at_different_places_form_no_tuple():
+    knot, spacer = "GGCGCAACUGGCGCGCCAAAAAGCCAG", "A" * 40
+    foldings = dict(
+        enumerate(fold_set(homolog_set(knot + spacer, "A" + knot + spacer, spacer + knot)))
+    )
+    places = dict.fromkeys(foldings, np.arange(70.0))
+    assert knot_tuples(foldings, places, size=3, max_shift=12) == []
+    assert [member.sequence for member in knot_tuples(foldings, places, 2, 12)[0]] == [0, 1]
+    assert knot_tuples(foldings, places, size=3, max_shift=40)
+
+
+def test_a_deep_set_is_represented_by_its_most_different_members():
+    random = np.random.default_rng(0)
+    sequences = [random_sequence(random, 60) for _ in range(4)] * 5
+    core, links = choose_links(sequences, limit=4)
+    assert len({sequences[index] for index in core}) == 4
+    assert set(combinations(core, 2)) <= set(links)
+    for other in set(range(20)) - set(core):
+        assert any(other in link and sequences[link[0]] == sequences[link[1]] for link in links)

@@ -1,0 +1,104 @@
+import os
+import re
+import subprocess
+import sys
+from dataclasses import asdict
+
+import pytest
+import yaml
+
+import rnapipe
+from rnapipe import RnapipeError, Settings
+from rnapipe.parameters import DATA
+from rnapipe.pipeline.plan import FIRST_READ_BY
+from tests.support import ROOT
+
+LAYERS = [
+    *("errors", "jit", "parameters", "settings", "model", "formats", "read", "fold", "pairwise"),
+    *(
+        "compare",
+        "consensus",
+        "evidence",
+        "simulate",
+        "analysis",
+        "pipeline",
+        "cli",
+        "__main__",
+        "__init__",
+    ),
+]
+USE_A_KERNEL = (
+    "import numpy; from rnapipe.model.sparse import sparsify; sparsify(numpy.eye(2), 0.0);"
+    "print(len(sparsify.stats.cache_hits))"
+)
+
+
+def python(code, **environment):
+    done = subprocess.run(
+        [sys.executable, "-c", code],
+        env=os.environ | environment,
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    return done.stdout.strip()
+
+
+def test_imports_run_one_way():
+    for path in (ROOT / "rnapipe").rglob("*.py"):
+        layer = path.relative_to(ROOT / "rnapipe").parts[0].removesuffix(".py")
+        for imported in re.findall(r"from rnapipe\.(\w+)", path.read_text()):
+            assert LAYERS.index(imported) <= LAYERS.index(layer), path
+
+
+def test_every_public_name_exists_and_is_documented():
+    manual = (ROOT / "docs" / "python.md").read_text()
+    for name in rnapipe.__all__:
+        assert getattr(rnapipe, name).__name__ == name
+        assert f"`{name}" in manual
+
+
+def test_the_command_line_and_the_snakefile_do_not_load_numba():
+    assert (
+        python("import sys, rnapipe.cli, rnapipe.pipeline.plan; print('numba' in sys.modules)")
+        == "False"
+    )
+
+
+def test_a_second_process_loads_the_compiled_kernel(tmp_path):
+    assert [python(USE_A_KERNEL, RNAPIPE_CACHE_DIR=str(tmp_path)) for _ in range(2)] == ["0", "1"]
+
+
+def test_an_unusable_cache_folder_gives_way_to_the_next(tmp_path):
+    (tmp_path / "file").touch()
+    blocked = str(tmp_path / "file" / "cache")
+    python(USE_A_KERNEL, RNAPIPE_CACHE_DIR=blocked, XDG_CACHE_HOME=blocked, TMPDIR=str(tmp_path))
+    assert list(tmp_path.glob("rnapipe-*/**/*.nbi"))
+
+
+def test_config_schema_settings_and_manual_agree():
+    config = yaml.safe_load((ROOT / "config" / "config.yaml").read_text())
+    keys = yaml.safe_load((DATA / "config.schema.yaml").read_text())["properties"]
+    assert Settings.from_config(config) == Settings()
+    assert {*config, "input"} == set(keys)
+    assert sorted(key for stage in FIRST_READ_BY.values() for key in stage) == sorted(
+        asdict(Settings())
+    )
+    manual = (ROOT / "config" / "README.md").read_text()
+    assert [key for key in keys if f"`{key}`" not in manual] == []
+
+
+@pytest.mark.parametrize(
+    ("config", "message"),
+    [
+        ({"treshold": 0.1}, r"unknown config key 'treshold' \(did you mean 'threshold'\?\)"),
+        ({"strategy": "best"}, "'strategy': 'best' is not one of"),
+        ({"threshold": 2}, "'threshold': 2 is greater than"),
+        ({"threshold": float("nan")}, "'threshold': nan is not a number"),
+        ({"d_crossing": 3.0}, "'d_crossing': 3.0 is not of type 'integer'"),
+        ({"min_length": 90, "max_length": 80}, "'min_length': 90 is above max_length"),
+    ],
+)
+def test_a_wrong_key_or_value_is_refused_by_name(config, message):
+    with pytest.raises(RnapipeError, match=message):
+        Settings.from_config(config)

@@ -1,0 +1,161 @@
+"""Fit the evidence score to curated sets (*.truth.tsv), as rnapipe itself aligns them."""
+
+import multiprocessing
+import zlib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import click
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from rnapipe.compare.stage import compare_combined
+from rnapipe.consensus.stage import align_library
+from rnapipe.evidence.columns import ColumnPairs, measure_pairs
+from rnapipe.evidence.model import EvidenceModel
+from rnapipe.evidence.structure import find_consensus
+from rnapipe.model.structure import Pair, cross, knots
+from rnapipe.settings import DEFAULTS
+from training.examples import Example, load_examples
+from training.optimise import Guess, Weights, maximise
+from training.store import RFAM, save
+
+GUESSES = {
+    "wobble": Guess(0.25, 0.06, lowest=0.02),
+    "mismatch": Guess(0.02, 0.008, lowest=0.002),
+    "double_rate": Guess(0.5, 0.2),
+    "pair_speed": Guess(1.2, 0.25, lowest=0.2),
+    "damping": Guess(0.1, 0.1),
+    "pair_cost": Guess(1.5, 0.3, lowest=-2.0),
+    "contradiction": Guess(2.0, 1.0),
+    "gap": Guess(2.0, 1.0),
+    "ensemble": Guess(0.5, 0.3, lowest=-2.0),
+    "second_fold": Guess(0.5, 0.3),
+    "knots": Guess(0.5, 0.3),
+    "stacking": Guess(0.8, 0.15),
+    "hairpin": Guess(4.0, 0.8),
+    "hairpin_size": Guess(0.7, 0.3),
+    "internal": Guess(2.0, 0.6),
+    "internal_size": Guess(0.3, 0.1),
+    "branching": Guess(4.0, 0.8),
+    "crossing": Guess(5.0, 0.8),
+    "crossing_span": Guess(0.7, 0.4),
+    "coaxial": Guess(1.0, 0.6),
+}
+
+
+class Case(NamedTuple):
+    family: str
+    knotted: bool
+    measured: ColumnPairs
+    positions: list[list[int]]
+    structures: tuple[frozenset[Pair], ...]
+    crossing: list[set[Pair]]
+
+
+class Outcome(NamedTuple):
+    depth: int
+    length: int
+    knotted: bool
+    score: float
+    right: bool  # in half the rows, two true stacks of the first knot cross
+    crossing_f1: float
+    f1: float
+
+
+def prepare(example: Example) -> Case:
+    curated, foldings = example
+    alignment = align_library(compare_combined(foldings, DEFAULTS).libraries[0])
+    return Case(
+        curated.family,
+        curated.label == "knot",
+        measure_pairs(alignment, [folding.views for folding in foldings]),
+        alignment.positions().tolist(),
+        curated.structures,
+        [{pair for knot in knots(structure) for pair in knot} for structure in curated.structures],
+    )
+
+
+def judge(case: Case, model: EvidenceModel) -> Outcome:
+    consensus = find_consensus(case.measured, model)
+    first = consensus.knots[0].pairs if consensus.knots and case.knotted else ()
+    rows = []
+    for at, structure, crossing in zip(case.positions, case.structures, case.crossing, strict=True):
+        knot, whole = (
+            {(at[i], at[j]) for i, j in pairs} for pairs in (first, consensus.covariation)
+        )
+        true = knot & structure
+        stacks = [(i, j) for i, j in true if (i + 1, j - 1) in true]
+        right = any(cross(p, q) for p in stacks for q in stacks)
+        rows.append((right, _f1(knot, crossing), _f1(whole, set(structure))))
+    right, crossing_f1, f1 = np.mean(rows, axis=0)
+    length = len(case.measured.columns)
+    return Outcome(
+        len(rows), length, case.knotted, max(consensus.score, -20), right >= 0.5, crossing_f1, f1
+    )
+
+
+def _f1(predicted: set[Pair], true: set[Pair]) -> float:
+    return 2 * len(predicted & true) / max(len(predicted) + len(true), 1)
+
+
+def summarise(outcomes: Sequence[Outcome]) -> pd.DataFrame:
+    """By depth. `recall` is smoothed over cut-offs that call about 5 % of the nested sets."""
+    rows = {}
+    for depth, sets in pd.DataFrame(outcomes).groupby("depth"):
+        knotted, nested = sets[sets.knotted], sets[~sets.knotted]
+        spread = nested.score.clip(lower=nested.score.median()).std() + 1e-9
+        # A stand-in for the p-value's correction, which is only fitted afterwards.
+        true, false = (
+            np.array(s.score / spread - 0.7 * np.log(s.length)) for s in (knotted, nested)
+        )
+        beaten_by = expit((false - true[:, None]) / 0.3).mean(axis=1)
+        rows[depth] = {
+            "recall": (knotted.right * np.exp(-beaten_by / 0.1)).mean(),
+            "recall_at_5": (knotted.right & (true > np.sort(false)[-1 - len(false) // 20])).mean(),
+            "right": knotted.right.mean(),
+            "crossing_f1": knotted.crossing_f1.mean(),
+            "f1": sets.f1.mean(),
+        }
+    return pd.DataFrame(rows).T
+
+
+def objective(weights: Weights, cases: Sequence[Case]) -> float:
+    """Recall, steadied by the accuracy of the structures, to which every base pair contributes."""
+    model = EvidenceModel(**weights)
+    means = summarise([judge(case, model) for case in cases]).mean()
+    return float(means["recall"] + 0.5 * means["crossing_f1"] + means["f1"])
+
+
+def fit(cases: Sequence[Case]) -> Weights:
+    return maximise(objective, cases, GUESSES, batch=200, generations=48)
+
+
+@click.command(help=__doc__)
+@click.argument("truths", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path))
+@click.option(
+    "--cross-validate", is_flag=True, help="Judge each half of the families by a fit to the other."
+)
+def main(truths: tuple[Path, ...], cross_validate: bool) -> None:
+    with multiprocessing.get_context("fork").Pool() as pool:
+        cases = pool.map(
+            prepare, [example for truth in truths for example in load_examples(truth)], 8
+        )
+    if cross_validate:
+        halves = [[c for c in cases if zlib.crc32(c.family.encode()) % 2 == h] for h in (0, 1)]
+        splits = [(halves[0], halves[1]), (halves[1], halves[0])]
+    else:
+        splits = [(cases, cases)]
+    outcomes = []
+    for training, judged in splits:
+        weights = fit(training)
+        outcomes += [judge(case, EvidenceModel(**weights)) for case in judged]
+    print(summarise(outcomes).round(3))
+    if not cross_validate:
+        save("evidence", weights, RFAM)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,15 @@
+# Read only under `--software-deployment-method conda`. rnapipe itself comes from the checkout.
+channels:
+  - conda-forge
+  - bioconda
+dependencies:
+  - python >=3.11
+  - biopython >=1.84
+  - click >=8.1
+  - jsonschema >=4.18
+  - numba >=0.61
+  - numpy >=2.0
+  - pandas >=2.2
+  - pyyaml >=6
+  - scipy >=1.13
+  - viennarna >=2.7

@@ -1,0 +1,42 @@
+rule align:
+    """Compare the sequences of each set all against all, into a library."""
+    input:
+        shards=[shard("read"), shard("fold")],
+        stamp=stamp("align"),
+    output:
+        shard=shard("align"),
+    log:
+        LOGS / "align" / "{shard}.log",
+    conda:
+        "../envs/rnapipe.yaml"
+    threads: PLAN.threads
+    resources:
+        mem_mb=memory_mb,
+        runtime=runtime_minutes,
+    params:
+        job=job_command,
+        settings=settings_of("align"),
+    shell:
+        "{params.job:q} stage align --settings {params.settings:q} --workers {threads}"
+        " --output {output.shard:q} -- {input.shards:q} 2>&1 | tee {log:q} >&2"
+
+
+rule libraries:
+    """Export the libraries in T-Coffee's format."""
+    input:
+        shards=all_shards("read") + all_shards("align"),
+    output:
+        folder=directory(OUT / "libraries"),
+    log:
+        LOGS / "libraries.log",
+    conda:
+        "../envs/rnapipe.yaml"
+    threads: 1
+    resources:
+        mem_mb=memory_mb,
+        runtime=runtime_minutes,
+    params:
+        job=job_command,
+    shell:
+        "{params.job:q} libraries --output {output.folder:q} -- {input.shards:q}"
+        " 2>&1 | tee {log:q} >&2"

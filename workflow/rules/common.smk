@@ -1,0 +1,64 @@
+import sys
+
+from snakemake.exceptions import WorkflowError
+from snakemake.settings.types import DeploymentMethod
+
+import rnapipe
+from rnapipe.pipeline.plan import Plan
+
+try:
+    PLAN = Plan.from_config(config)
+except rnapipe.RnapipeError as error:
+    raise WorkflowError(str(error)) from None
+
+OUT = PLAN.outdir
+WORK = OUT / "work"
+LOGS = OUT / "logs"
+SHARDS = [f"{number:03d}" for number in range(PLAN.shards)]
+
+
+wildcard_constraints:
+    shard=r"\d+",
+    stage=r"[a-z]+",
+    digest=r"[0-9a-f]+",
+
+
+def shard(stage):
+    return WORK / stage / "{shard}.shard"
+
+
+def all_shards(stage):
+    return [WORK / stage / f"{number}.shard" for number in SHARDS]
+
+
+def stamp(stage):
+    return WORK / "stamps" / stage / PLAN.fingerprint(stage)
+
+
+def job_command(wildcards):
+    """Workers are processes, so the linear algebra must not start threads of its own."""
+    command = ["env", "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "MKL_NUM_THREADS=1"]
+    if DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method:
+        command += [f"PYTHONPATH={Path(rnapipe.__file__).parents[1]}", "python"]
+    else:
+        command += [sys.executable]
+    return [*command, "-m", "rnapipe.pipeline"]
+
+
+def settings_of(stage):
+    # Functions, here and above, because Snakemake reads braces in a plain value as wildcards.
+    return lambda wildcards: PLAN.settings_json(stage)
+
+
+def memory_mb(wildcards, threads, attempt):
+    return PLAN.memory_mb(threads) * attempt
+
+
+def runtime_minutes(wildcards, attempt):
+    return PLAN.runtime_minutes * attempt
+
+
+def print_summary():
+    summary = Path(rules.tables.output.summary)
+    if summary.exists():
+        print(f"\n{summary.read_text(encoding='utf-8')}\nResults are in {OUT.resolve()}")

@@ -1,0 +1,22 @@
+rule fold:
+    """Pair probabilities, a d-crossing structure and local knots for every sequence."""
+    input:
+        shards=[shard("read")],
+        stamp=stamp("fold"),
+        kernels=rules.compile.output.flag,
+    output:
+        shard=shard("fold"),
+    log:
+        LOGS / "fold" / "{shard}.log",
+    conda:
+        "../envs/rnapipe.yaml"
+    threads: PLAN.threads
+    resources:
+        mem_mb=memory_mb,
+        runtime=runtime_minutes,
+    params:
+        job=job_command,
+        settings=settings_of("fold"),
+    shell:
+        "{params.job:q} stage fold --settings {params.settings:q} --workers {threads}"
+        " --output {output.shard:q} -- {input.shards:q} 2>&1 | tee {log:q} >&2"

@@ -1,0 +1,22 @@
+rule read:
+    """Read and check every set, and deal the sets out to the shards."""
+    input:
+        stamp=stamp("read"),
+    output:
+        shards=all_shards("read"),
+    log:
+        LOGS / "read.log",
+    conda:
+        "../envs/rnapipe.yaml"
+    threads: 1
+    resources:
+        mem_mb=memory_mb,
+        runtime=runtime_minutes,
+    params:
+        job=job_command,
+        settings=settings_of("read"),
+        count=PLAN.shards,
+        paths=lambda wildcards: [str(path) for path in PLAN.inputs],
+    shell:
+        "{params.job:q} read --settings {params.settings:q} --shards {params.count}"
+        " -- {output.shards:q} {params.paths:q} 2>&1 | tee {log:q} >&2"

@@ -1,0 +1,32 @@
+rule stamp:
+    """
+    Stands for the settings of a stage, and for read also the input files and the package.
+    Snakemake tracks params only for each working directory; a stamp stays with the results.
+    """
+    output:
+        WORK / "stamps" / "{stage}" / "{digest}",
+    log:
+        LOGS / "stamp" / "{stage}.{digest}.log",
+    conda:
+        "../envs/rnapipe.yaml"
+    localrule: True
+    shell:
+        'rm -f "$(dirname {output:q})"/* 2>{log:q} && touch {output:q}'
+
+
+rule compile:
+    """Fill the kernel cache once, so that the jobs only load from it."""
+    output:
+        flag=touch(WORK / f"compiled.{PLAN.code}"),
+    log:
+        LOGS / "compile.log",
+    conda:
+        "../envs/rnapipe.yaml"
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=15,
+    params:
+        job=job_command,
+    shell:
+        "{params.job:q} compile 2>&1 | tee {log:q} >&2"

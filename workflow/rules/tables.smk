@@ -1,0 +1,30 @@
+rule tables:
+    """Join the shards, and compute q-values over the whole run."""
+    input:
+        shards=[path for stage in ("read", "fold", "align", "evidence") for path in all_shards(stage)],
+        stamp=stamp("tables"),
+    output:
+        sets=OUT / "sets.tsv",
+        pseudoknots=OUT / "pseudoknots.tsv",
+        members=OUT / "members.tsv",
+        basepairs=OUT / "basepairs.tsv",
+        folds=OUT / "folds.tsv",
+        pairwise=OUT / "pairwise.tsv",
+        alignments=OUT / "alignments.sto",
+        summary=OUT / "summary.txt",
+        record=OUT / "run.json",
+    log:
+        LOGS / "tables.log",
+    conda:
+        "../envs/rnapipe.yaml"
+    threads: 1
+    resources:
+        mem_mb=memory_mb,
+        runtime=runtime_minutes,
+    params:
+        job=job_command,
+        settings=settings_of("tables"),
+        folder=subpath(output.sets, parent=True),
+    shell:
+        "{params.job:q} tables --settings {params.settings:q} --output {params.folder:q}"
+        " -- {input.shards:q} 2>&1 | tee {log:q} >&2"
