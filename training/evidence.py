@@ -23,26 +23,20 @@ from training.optimise import Guess, Weights, maximise
 from training.store import RFAM, save
 
 GUESSES = {
-    "wobble": Guess(0.25, 0.06, lowest=0.02),
-    "mismatch": Guess(0.02, 0.008, lowest=0.002),
-    "double_rate": Guess(0.5, 0.2),
-    "pair_speed": Guess(1.2, 0.25, lowest=0.2),
-    "damping": Guess(0.1, 0.1),
-    "pair_cost": Guess(1.5, 0.3, lowest=-2.0),
-    "contradiction": Guess(2.0, 1.0),
-    "gap": Guess(2.0, 1.0),
-    "ensemble": Guess(0.5, 0.3, lowest=-2.0),
-    "second_fold": Guess(0.5, 0.3),
-    "knots": Guess(0.5, 0.3),
-    "stacking": Guess(0.8, 0.15),
-    "hairpin": Guess(4.0, 0.8),
-    "hairpin_size": Guess(0.7, 0.3),
-    "internal": Guess(2.0, 0.6),
-    "internal_size": Guess(0.3, 0.1),
-    "branching": Guess(4.0, 0.8),
-    "crossing": Guess(5.0, 0.8),
-    "crossing_span": Guess(0.7, 0.4),
-    "coaxial": Guess(1.0, 0.6),
+    "wobble": Guess(0.2, 0.05, lowest=0.02),
+    "mismatch": Guess(0.05, 0.015, lowest=0.002),
+    "double_rate": Guess(0.3, 0.1),
+    "pair_speed": Guess(1.3, 0.2, lowest=0.2),
+    "pair_cost": Guess(2.0, 0.25),
+    "gap": Guess(1.5, 0.6),
+    "ensemble": Guess(0.8, 0.25),
+    "knots": Guess(0.8, 0.25),
+    "stacking": Guess(1.2, 0.15),
+    "hairpin": Guess(4.0, 0.7),
+    "hairpin_size": Guess(0.5, 0.3),
+    "other_loop": Guess(3.5, 0.5),
+    "crossing": Guess(7.0, 1.0),
+    "both_vary": Guess(10.0, 3.0),
 }
 
 
@@ -130,7 +124,7 @@ def objective(weights: Weights, cases: Sequence[Case]) -> float:
 
 
 def fit(cases: Sequence[Case]) -> Weights:
-    return maximise(objective, cases, GUESSES, batch=200, generations=48)
+    return maximise(objective, cases, GUESSES, batch=200, generations=36)
 
 
 @click.command(help=__doc__)

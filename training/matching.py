@@ -18,20 +18,18 @@ from training.optimise import Guess, Weights, maximise
 from training.store import RFAM, save
 
 GUESSES = {
-    "substitution": Guess(0.9, 0.12),
-    "match": Guess(0.0, 0.2, lowest=-3.0),
-    "gap_open": Guess(3.5, 0.5),
+    "substitution": Guess(0.7, 0.08),
+    "match": Guess(0.0, 0.12, lowest=-3.0),
+    "gap_open": Guess(4.0, 0.4),
     "gap_extend": Guess(0.4, 0.1),
-    "end_gap_open": Guess(1.0, 0.5),
-    "end_gap_extend": Guess(0.2, 0.08),
+    "end_gap_open": Guess(3.0, 0.6),
+    "end_gap_extend": Guess(0.2, 0.05),
     "partners": Guess(1.2, 0.3),
-    "same_side": Guess(0.2, 0.15),
-    "second_fold": Guess(0.5, 0.2),
+    "same_side": Guess(0.3, 0.12),
     "helices": Guess(0.5, 0.2),
-    "knots": Guess(0.2, 0.12),
-    "borrowed": Guess(0.5, 0.12),
-    "structure_votes": Guess(0.1, 0.06, lowest=0.02),
-    "knot_votes": Guess(0.05, 0.04, lowest=0.02),
+    "knots": Guess(0.5, 0.15),
+    "structure_votes": Guess(0.2, 0.08, lowest=0.02),
+    "knot_votes": Guess(0.1, 0.05, lowest=0.02),
 }
 
 
@@ -54,7 +52,7 @@ def main(truths: tuple[Path, ...]) -> None:
         compared = pool.starmap(compare_combined, [(e.foldings, Settings()) for e in examples])
     paired = list(zip(examples, compared, strict=True))
     knotted = [pair for pair in paired if pair[0].curated.label == "knot"]
-    weights = maximise(accuracy, paired + knotted, GUESSES, batch=64, generations=45)
+    weights = maximise(accuracy, paired + knotted, GUESSES, batch=96, generations=27)
     print(f"sum-of-pairs on knotted sets: {accuracy(weights, knotted):.3f}")
     save("matching", weights, RFAM)
 

@@ -2,8 +2,7 @@
 
 Matching base i of a with base j of b earns (sqrt(Wa) @ P @ sqrt(Wb))[i, j]: the weight with which
 their partners are matched too, by the last round's probabilities P. This is blind to crossing.
-After each round the probabilities are made consistent, and each sequence's pair weights W are
-mixed with those of the others, so that a helix which one sequence hides is found through the rest.
+Between rounds the probabilities are made consistent over the whole set.
 """
 
 import math
@@ -18,7 +17,7 @@ from rnapipe.fold.stage import Folding
 from rnapipe.jit import kernel
 from rnapipe.model.alphabet import encode
 from rnapipe.model.arrays import Floats, Ints
-from rnapipe.model.library import CUTOFF, Link, Weights, both_ways, extend
+from rnapipe.model.library import CUTOFF, Link, Weights, extend
 from rnapipe.model.sparse import Sparse, add_triple_product, sparsify
 from rnapipe.pairwise.substitution import base_scores
 from rnapipe.parameters import fitted
@@ -39,10 +38,8 @@ class MatchModel(NamedTuple):
     end_gap_extend: float
     partners: float  # times the weight of matched partners
     same_side: float  # for two bases that both open, or both close, a pair
-    second_fold: float  # the shares of the views in W; the ensemble's is 1
-    helices: float
+    helices: float  # the shares of the views in W; the ensemble's is 1
     knots: float
-    borrowed: float  # the share of W that comes from the other sequences
     structure_votes: float  # in the library, beside the probabilities, which count 1
     knot_votes: float
 
@@ -55,22 +52,19 @@ def default_model() -> MatchModel:
 def match_set(foldings: Sequence[Folding], links: Sequence[Link], model: MatchModel) -> Weights:
     """The match probabilities of each linked pair of sequences."""
     codes = [encode(folding.structure.sequence) for folding in foldings]
-    shares = (1.0, model.second_fold, model.helices, model.knots)
-    own = [sparsify(folding.views.mixed(shares), _PAIR_CUTOFF) for folding in foldings]
+    shares = (1.0, model.helices, model.knots)
+    pairing = [sparsify(folding.views.mixed(shares), _PAIR_CUTOFF) for folding in foldings]
     costs = (model.gap_open, model.gap_extend, model.end_gap_open, model.end_gap_extend)
     gaps = GapFactors(*(math.exp(-cost) for cost in costs))
     substitution = model.substitution * base_scores() + model.match
+    roots = [weights._replace(values=np.sqrt(weights.values)) for weights in pairing]
+    sides = [_sides(weights) for weights in pairing]
 
     matches: Weights = {}
     for _ in range(ROUNDS):
         consistent = extend(matches)
-        pairing = _borrow(own, consistent, model.borrowed) if matches else own
-        roots = [w._replace(values=np.sqrt(w.values)) for w in pairing]
-        sides = [_sides(w) for w in pairing]
         for a, b in links:
-            scores = _local_scores(
-                substitution, codes[a], codes[b], model.same_side * sides[a], sides[b]
-            )
+            scores = _local_scores(substitution, codes[a], codes[b], model.same_side * sides[a], sides[b])
             if consistent:
                 add_triple_product(
                     scores, roots[a], consistent[a, b], roots[b], model.partners, CUTOFF
@@ -78,20 +72,6 @@ def match_set(foldings: Sequence[Folding], links: Sequence[Link], model: MatchMo
             odds = np.exp(np.minimum(scores, _MAX_SCORE))
             matches[a, b] = sparsify(match_probabilities(odds, gaps), CUTOFF)
     return matches
-
-
-def _borrow(own: Sequence[Sparse], matches: Weights, share: float) -> list[Sparse]:
-    """Each sequence's pair weights, mixed with the others' as seen through the matches."""
-    directed = both_ways(matches)
-    mixed = []
-    for a, weights in enumerate(own):
-        total = (1 - share) * weights.dense()
-        for c, towards in directed[a].items():
-            add_triple_product(
-                total, towards, own[c], directed[c][a], share / len(directed[a]), CUTOFF
-            )
-        mixed.append(sparsify(total, _PAIR_CUTOFF))
-    return mixed
 
 
 @kernel

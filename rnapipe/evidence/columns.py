@@ -1,12 +1,10 @@
-"""The pairs of columns that might pair, and the score of each."""
+"""The pairs of columns that might pair, and what the rows say about each."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from rnapipe.evidence.covariation import log_likelihood_ratios
-from rnapipe.evidence.model import EvidenceModel
 from rnapipe.evidence.tree import Tree, build_tree
 from rnapipe.fold.turner import TURNER
 from rnapipe.fold.weights import PairViews
@@ -31,7 +29,7 @@ class ColumnPairs:
     codes: Ints  # (rows, columns)
     tree: Tree
     pairs: Ints  # (pairs, 2), by right end, then from the inside out
-    contradicting: Floats  # share of rows with two bases that cannot pair
+    varying: Floats  # share of rows with a pair other than the commonest
     gapped: Floats  # share with a gap or an unknown base
     stacking: Floats  # mean energy of the stack on the next pair inside, kcal/mol
     weak_end: Floats  # mean penalty for ending a helix here, kcal/mol
@@ -62,33 +60,18 @@ def measure_pairs(
     types = PAIR_TYPE[codes[:, left], codes[:, right]]
     inside = PAIR_TYPE[codes[:, right - 1], codes[:, left + 1]]
     gapped = np.maximum(codes[:, left], codes[:, right]) >= UNKNOWN
+    shares = np.stack([_mean(types == kind, tree) for kind in range(NO_PAIR)])
     return ColumnPairs(
         columns,
         codes,
         tree,
         np.stack([left, right], axis=1),
-        contradicting=_mean((types == NO_PAIR) & ~gapped, tree),
+        varying=shares.sum(axis=0) - shares.max(axis=0),
         gapped=_mean(gapped, tree),
         stacking=_mean(TURNER.stack[types, inside], tree) / 100,
         weak_end=_mean(TURNER.terminal[types], tree) / 100,
         support=support[:, left, right],
     )
-
-
-def score_pairs(measured: ColumnPairs, model: EvidenceModel) -> tuple[Floats, Floats]:
-    """Each pair's score, and the log-likelihood ratio within it."""
-    ratios = log_likelihood_ratios(measured.codes, measured.pairs, measured.tree, model)
-    ensemble, second_fold, _, knots = np.sqrt(measured.support)
-    scores = (
-        ratios / (1 + measured.tree.branches.sum()) ** model.damping
-        - model.pair_cost
-        - model.contradiction * measured.contradicting
-        - model.gap * measured.gapped
-        + model.ensemble * ensemble
-        + model.second_fold * second_fold
-        + model.knots * knots
-    )
-    return scores, ratios
 
 
 def _mean(values: Ints | Bools, tree: Tree) -> Floats:

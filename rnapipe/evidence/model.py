@@ -12,25 +12,19 @@ class EvidenceModel(NamedTuple):
     mismatch: float  # and of bases that cannot pair
     double_rate: float  # of changing both bases at once, relative to one
     pair_speed: float
-    damping: float  # the ratio is divided by (1 + tree length) to this power
     # A pair of columns.
     pair_cost: float
-    contradiction: float  # times the share of rows that cannot pair
-    gap: float  # times the share with a gap
+    gap: float  # times the share of rows with a gap or an unknown base
     ensemble: float  # times the root of the mean weight in each view
-    second_fold: float
     knots: float
     stacking: float  # per kcal/mol of mean Turner energy
-    # Loops.
+    # A helix, by the loop that it closes.
     hairpin: float
     hairpin_size: float  # times the log of the size
-    internal: float
-    internal_size: float  # per base
-    branching: float
-    # A crossing stem.
+    other_loop: float
+    # A crossing helix.
     crossing: float
-    crossing_span: float  # times the log of the span
-    coaxial: float  # earned where it stacks on the stem that it crosses
+    both_vary: float  # times the variation of it or of what it crosses, whichever is less
 
 
 @cache

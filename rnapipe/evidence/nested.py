@@ -2,41 +2,34 @@
 
 Scores are maximised. For a pair p = (i, j), with q the pair that stacks inside it:
 
-    helix[p]  = score[p] + stack[p] + closed[q]
-    closed[p] = max(helix[p], score[p] + end[p] + bonus[p] + max(hairpin[p],
-                                                                  helix[r] + internal(p, r),
-                                                                  best[i+1:j] + branching))
+    helix[p]    = score[p] + stack[p] + closed[q]
+    closed[p]   = max(helix[p], score[p] + end[p] + loop[p])
+    loop[p]     = max(hairpin[p], best[i+1:j] + other_loop, if that interval holds a pair)
     best[i:j+1] = max(best[i:j], best[i:k] + helix[(k, j)] + end[(k, j)])
 
-So no pair is lonely. A pass takes microseconds, which lets the search refold for every stem.
+So no pair is lonely. A pass takes microseconds, which lets the search refold for every helix.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from rnapipe.evidence.model import EvidenceModel
-from rnapipe.jit import inner, kernel
+from rnapipe.jit import inline, inner, kernel
 from rnapipe.model.arrays import Bools, Floats, Ints
 
-MAX_INTERNAL = 6  # unpaired columns on one side; larger loops are priced as branching
-HAIRPIN, BRANCHING, STACK = -1, -2, -3  # what a pair closes, unless it is an internal loop's pair
+STACK, HAIRPIN, OTHER_LOOP = range(3)  # what a pair closes
 
 
 class PairGraph(NamedTuple):
     """Pairs are sorted by right end, then from the inside out."""
 
     pairs: Ints  # (pairs, 2)
+    stacks_on: Ints  # the pair q, or -1
     score: Floats
     stack: Floats
-    end: Floats
+    end: Floats  # for being a helix's first or last pair
     hairpin: Floats
-    branching: float
-    stacks_on: Ints  # the pair q, or -1
-    loop_starts: Ints  # pair p's internal loops are loop_starts[p]:loop_starts[p + 1] of:
-    loop_pair: Ints
-    loop_score: Floats
+    other_loop: float
 
 
 class Tables(NamedTuple):
@@ -46,50 +39,20 @@ class Tables(NamedTuple):
     best: Floats  # [stop, start]
 
 
-@kernel
-def build_graph(
-    pairs: Ints, width: int, score: Floats, stack: Floats, end: Floats, model: EvidenceModel
-) -> PairGraph:
-    index = np.full((width, width), -1, np.int64)
-    stacks_on, hairpin = np.empty(len(pairs), np.int64), np.empty(len(pairs))
-    loop_starts, loop_pair, loop_score = np.zeros(len(pairs) + 1, np.int64), [], []
-    for p in range(len(pairs)):
-        i, j = pairs[p]
-        index[i, j], stacks_on[p] = p, index[i + 1, j - 1]
-        hairpin[p] = -model.hairpin - model.hairpin_size * math.log((j - i - 1) / 4)
-        for k in range(i + 1, min(i + MAX_INTERNAL + 2, j)):
-            for l in range(max(j - MAX_INTERNAL - 1, k), j):
-                r, size = index[k, l], k - i + j - l - 2
-                if r >= 0 and stacks_on[r] >= 0 and size > 0:
-                    loop_pair.append(r)
-                    loop_score.append(end[r] - model.internal - model.internal_size * size)
-        loop_starts[p + 1] = len(loop_pair)
-    return PairGraph(
-        pairs,
-        score,
-        stack,
-        end,
-        hairpin,
-        -model.branching,
-        stacks_on,
-        loop_starts,
-        np.array(loop_pair),
-        np.array(loop_score),
-    )
+def stacking_links(pairs: Ints, width: int) -> Ints:
+    index = np.full((width, width), -1)
+    index[*pairs.T] = np.arange(len(pairs))
+    return index[pairs[:, 0] + 1, pairs[:, 1] - 1]
 
 
 @kernel
 def new_tables(pairs: int, width: int) -> Tables:
-    return Tables(
-        np.empty(pairs),
-        np.empty(pairs),
-        np.empty(pairs, np.int64),
-        np.zeros((width + 1, width + 1)),
-    )
+    best = np.zeros((width + 1, width + 1))
+    return Tables(np.empty(pairs), np.empty(pairs), np.empty(pairs, np.int8), best)
 
 
 @inner
-def fold(graph: PairGraph, taken: Bools, bonus: Floats, tables: Tables) -> float:
+def fold(graph: PairGraph, taken: Bools, tables: Tables) -> float:
     """The best score without the columns that are taken."""
     best, p = tables.best, 0
     for j in range(len(taken)):
@@ -100,7 +63,7 @@ def fold(graph: PairGraph, taken: Bools, bonus: Floats, tables: Tables) -> float
             i = graph.pairs[p, 0]
             tables.helix[p] = tables.closed[p] = -np.inf
             if not (taken[i] or taken[j]):
-                _close(graph, bonus[p], tables, p)
+                _close(graph, tables, p, before[i + 1])
                 whole = tables.helix[p] + graph.end[p]
                 if whole > row[i]:  # else its parts do as well, wherever it is used
                     left = best[i]
@@ -110,17 +73,12 @@ def fold(graph: PairGraph, taken: Bools, bonus: Floats, tables: Tables) -> float
     return best[-1, 0]
 
 
-@inner
-def _close(graph: PairGraph, bonus: float, tables: Tables, p: int) -> None:
-    inside, closes = graph.hairpin[p], HAIRPIN
-    branches = tables.best[graph.pairs[p, 1], graph.pairs[p, 0] + 1] + graph.branching
-    if branches > inside:
-        inside, closes = branches, BRANCHING
-    for loop in range(graph.loop_starts[p], graph.loop_starts[p + 1]):
-        across = tables.helix[graph.loop_pair[loop]] + graph.loop_score[loop]
-        if across > inside:
-            inside, closes = across, graph.loop_pair[loop]
-    closed = graph.score[p] + graph.end[p] + bonus + inside
+@inline
+def _close(graph: PairGraph, tables: Tables, p: int, inside: float) -> None:
+    loop, closes = graph.hairpin[p], HAIRPIN
+    if inside > 0 and inside + graph.other_loop > loop:
+        loop, closes = inside + graph.other_loop, OTHER_LOOP
+    closed = graph.score[p] + graph.end[p] + loop
     if graph.stacks_on[p] >= 0:
         tables.helix[p] = graph.score[p] + graph.stack[p] + tables.closed[graph.stacks_on[p]]
         if tables.helix[p] >= closed:
@@ -129,9 +87,9 @@ def _close(graph: PairGraph, bonus: float, tables: Tables, p: int) -> None:
 
 
 @kernel
-def trace(graph: PairGraph, tables: Tables) -> list[int]:
+def trace(graph: PairGraph, tables: Tables) -> Ints:
     """The pairs of the structure that `fold` last scored."""
-    best, chosen = tables.best, [0][:0]
+    best, chosen = tables.best, []
     intervals = [(0, len(best) - 1)]
     while intervals:
         start, stop = intervals.pop()
@@ -140,28 +98,15 @@ def trace(graph: PairGraph, tables: Tables) -> list[int]:
         if stop == start:
             continue
         p = np.searchsorted(graph.pairs[:, 1], stop - 1)
-        while (
-            best[graph.pairs[p, 0], start] + (tables.helix[p] + graph.end[p]) != best[stop, start]
-        ):
+        while best[graph.pairs[p, 0], start] + (tables.helix[p] + graph.end[p]) != best[stop, start]:
             p += 1
         intervals.append((start, graph.pairs[p, 0]))
-        stem = follow(graph, tables, p)
-        chosen.extend(stem)
-        if tables.closes[stem[-1]] == BRANCHING:
-            intervals.append((graph.pairs[stem[-1], 0] + 1, graph.pairs[stem[-1], 1]))
-    return chosen
-
-
-@kernel
-def follow(graph: PairGraph, tables: Tables, p: int) -> list[int]:
-    """The stem that starts with the helix at p, as far as its hairpin or branching loop."""
-    stem = []
-    while p >= 0:
-        stem.append(p)
+        chosen.append(p)
         closes = STACK
         while closes == STACK:
             p = graph.stacks_on[p]
-            stem.append(p)
+            chosen.append(p)
             closes = tables.closes[p]
-        p = closes
-    return stem
+        if closes == OTHER_LOOP:
+            intervals.append((graph.pairs[p, 0] + 1, graph.pairs[p, 1]))
+    return np.array(chosen)

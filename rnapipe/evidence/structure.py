@@ -1,21 +1,22 @@
-"""The consensus structure of an alignment: a nested structure, and the stems that cross it."""
+"""The consensus structure of an alignment: a nested structure, and the helices that cross it."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from rnapipe.evidence.columns import ColumnPairs, score_pairs
+from rnapipe.evidence.columns import ColumnPairs
+from rnapipe.evidence.covariation import log_likelihood_ratios
 from rnapipe.evidence.model import EvidenceModel
-from rnapipe.evidence.nested import build_graph
-from rnapipe.evidence.search import best_crossing
+from rnapipe.evidence.nested import PairGraph, stacking_links
+from rnapipe.evidence.search import Search, best_crossing
+from rnapipe.model.arrays import Floats
 from rnapipe.model.structure import Pair, knots
 
-_MAX_STEMS = 8
-_FURTHER_GAIN = 2.0  # the best stem is always reported; any other must gain this much
+_MAX_CROSSING_HELICES = 8
 
 
 class ScoredKnot(NamedTuple):
-    score: float  # the greatest gain among its crossing stems
+    score: float  # the greatest gain among its crossing helices
     pairs: tuple[Pair, ...]  # those that cross
 
 
@@ -31,30 +32,46 @@ class Consensus(NamedTuple):
 
 
 def find_consensus(measured: ColumnPairs, model: EvidenceModel) -> Consensus:
-    scores, ratios = score_pairs(measured, model)
-    stack, end = -model.stacking * measured.stacking, -model.stacking * measured.weak_end
-    graph = build_graph(measured.pairs, len(measured.columns), scores, stack, end, model)
-    ends = measured.columns[measured.pairs]
-
-    def pairs_of(indices: list[int]) -> list[Pair]:
-        return [(i, j) for i, j in ends[indices].tolist()]
-
+    """Add crossing helices greedily. The best is kept even at a loss, and the others must gain."""
+    ratios = log_likelihood_ratios(measured.codes, measured.pairs, measured.tree, model)
     taken = np.zeros(len(measured.columns), bool)
-    crossing = best_crossing(graph, taken, model)
-    gains: dict[int, float] = {}  # for the pairs of the crossing stems
+    search = Search(_score_pairs(measured, ratios, model), model.both_vary * measured.varying, taken)
+    columns = [(i, j) for i, j in measured.columns[measured.pairs].tolist()]
+
+    crossing = best_crossing(search)
     chosen, found = crossing.around.tolist(), []
-    for _ in range(_MAX_STEMS):
-        if crossing.gain <= (_FURTHER_GAIN if gains else -np.inf):
+    fixed: dict[int, float] = {}  # the pairs of the crossing helices, with their helix's gain
+    for _ in range(_MAX_CROSSING_HELICES):
+        gain = crossing.gain - model.crossing
+        if gain <= (0 if fixed else -np.inf):
             break
-        gains |= dict.fromkeys(crossing.stem.tolist(), crossing.gain)
-        extended = [*gains, *crossing.around.tolist()]
-        groups = knots(pairs_of(extended))
-        if not set(pairs_of(list(gains))) <= {pair for group in groups for pair in group}:
-            break  # this stem would undo an earlier, better knot
-        gain_of = dict(zip(pairs_of(list(gains)), gains.values(), strict=True))
-        chosen = extended
-        found = [ScoredKnot(max(gain_of.get(p, -np.inf) for p in g), tuple(g)) for g in groups]
-        taken[measured.pairs[crossing.stem]] = True
-        crossing = best_crossing(graph, taken, model)
-    covariation = dict(sorted(zip(pairs_of(chosen), ratios[chosen].tolist(), strict=True)))
+        fixed |= dict.fromkeys(crossing.helix.tolist(), gain)
+        gains = {columns[p]: gain for p, gain in fixed.items()}
+        structure = [*fixed, *crossing.around.tolist()]
+        groups = knots(columns[p] for p in structure)
+        if not set(gains) <= {pair for group in groups for pair in group}:
+            break  # this helix would undo an earlier, better knot
+        chosen = structure
+        found = [ScoredKnot(max(gains.get(p, -np.inf) for p in g), tuple(g)) for g in groups]
+        taken[measured.pairs[crossing.helix]] = True
+        crossing = best_crossing(search)
+    covariation = dict(sorted((columns[p], float(ratios[p])) for p in chosen))
     return Consensus(covariation, tuple(sorted(found, key=lambda knot: -knot.score)))
+
+
+def _score_pairs(measured: ColumnPairs, ratios: Floats, model: EvidenceModel) -> PairGraph:
+    ensemble, _, local_knots = np.sqrt(measured.support)
+    left, right = measured.pairs.T
+    return PairGraph(
+        measured.pairs,
+        stacking_links(measured.pairs, len(measured.columns)),
+        score=ratios
+        - model.pair_cost
+        - model.gap * measured.gapped
+        + model.ensemble * ensemble
+        + model.knots * local_knots,
+        stack=-model.stacking * measured.stacking,
+        end=-model.stacking * measured.weak_end,
+        hairpin=-model.hairpin - model.hairpin_size * np.log((right - left - 1) / 4),
+        other_loop=-model.other_loop,
+    )

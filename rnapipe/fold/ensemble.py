@@ -7,7 +7,7 @@ import RNA
 
 from rnapipe.errors import RnapipeError
 from rnapipe.model.alphabet import AMBIGUITY_CODES
-from rnapipe.model.arrays import Bools, Floats
+from rnapipe.model.arrays import Floats
 
 _NEGLIGIBLE = 1e-4
 _UNKNOWN_AS_N = str.maketrans(dict.fromkeys(AMBIGUITY_CODES, "N"))
@@ -16,12 +16,9 @@ _UNKNOWN_AS_N = str.maketrans(dict.fromkeys(AMBIGUITY_CODES, "N"))
 _RESCALE_FROM = 200
 
 
-def pair_probabilities(sequence: str, unpaired: Bools | None = None) -> Floats:
-    """The symmetric (n, n) matrix, without lonely pairs, and with some bases kept unpaired."""
+def pair_probabilities(sequence: str) -> Floats:
+    """The symmetric (n, n) matrix, without lonely pairs."""
     compound = RNA.fold_compound(sequence.translate(_UNKNOWN_AS_N), RNA.md(noLP=1))
-    if unpaired is not None:
-        for position in np.flatnonzero(unpaired).tolist():
-            compound.hc_add_up(position + 1, RNA.CONSTRAINT_CONTEXT_ALL_LOOPS)
     if len(sequence) >= _RESCALE_FROM:
         compound.exp_params_rescale(compound.mfe()[1])
     free_energy = compound.pf()[1]

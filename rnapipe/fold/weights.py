@@ -1,8 +1,7 @@
 """Knot-aware pair weights.
 
-McCaskill's model gives the weaker helix of a knot almost no probability. Three more views of the
-sequence bring it back: a second fold of the bases that the first leaves free, every stable helix
-regardless of its surroundings, and the local knots.
+McCaskill's model gives the weaker helix of a knot almost no probability. Two more views of the
+sequence bring it back: every stable helix regardless of its surroundings, and the local knots.
 """
 
 import math
@@ -11,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rnapipe.fold.ensemble import pair_probabilities
 from rnapipe.fold.knots import LocalStructure
 from rnapipe.fold.loops import pair_type
 from rnapipe.fold.turner import TURNER
@@ -20,7 +18,6 @@ from rnapipe.model.alphabet import MIN_HAIRPIN, NO_PAIR, encode
 from rnapipe.model.arrays import Floats, Ints
 from rnapipe.model.sparse import Sparse, add_to, sparsify
 
-_CONFIDENT = 0.5
 _CUTOFF = 0.002
 HELIX_TEMPERATURE = 150.0  # in 0.01 kcal/mol; hotter than RT, to keep the runners-up in sight
 HELIX_START = 500.0
@@ -31,7 +28,6 @@ class PairViews(NamedTuple):
     """Symmetric (n, n) matrices with entries from 0 to 1."""
 
     ensemble: Sparse
-    second_fold: Sparse
     helices: Sparse
     knots: Sparse
 
@@ -43,13 +39,7 @@ class PairViews(NamedTuple):
 
 
 def predicted_views(sequence: str, ensemble: Floats, knots: Sequence[LocalStructure]) -> PairViews:
-    taken = (ensemble > _CONFIDENT).any(axis=0)
-    views = (
-        ensemble,
-        pair_probabilities(sequence, unpaired=taken),
-        helix_weights(encode(sequence)),
-        _knot_weights(len(sequence), knots),
-    )
+    views = (ensemble, helix_weights(encode(sequence)), _knot_weights(len(sequence), knots))
     return PairViews(*(sparsify(view, _CUTOFF) for view in views))
 
 
