@@ -1,6 +1,6 @@
 """Sets with Rfam's answers, and the measures of agreement with them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from pathlib import Path
@@ -10,7 +10,7 @@ import pandas as pd
 
 from rnapipe.model.homologs import MultipleAlignment
 from rnapipe.model.molecule import Molecule
-from rnapipe.model.structure import Pair, parse_brackets
+from rnapipe.model.structure import Pair, cross, parse_brackets
 
 
 @dataclass(frozen=True)
@@ -51,3 +51,9 @@ def sum_of_pairs(rows: Sequence[str], curated: Sequence[str]) -> float:
         agreed += int((columns[a][i] == columns[b][j]).sum())
         total += len(i)
     return agreed / total
+
+
+def has_knot(pairs: Collection[Pair]) -> bool:
+    """Whether two stacked pairs cross two other stacked pairs."""
+    stacks = [(i, j) for i, j in pairs if (i + 1, j - 1) in pairs]
+    return any(cross(p, q) for p, q in combinations(stacks, 2))

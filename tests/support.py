@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from rnapipe import HomologSet, Molecule
+from rnapipe import HomologSet, Molecule, read_sets
 
 ROOT = Path(__file__).parents[1]
 EXAMPLE = ROOT / "rnapipe" / "data" / "example"
@@ -33,12 +33,4 @@ def read_table(path):
 
 
 def read_structures(name):
-    lines = (SHARED / "structures" / name).read_text().split("\n")
-    entries = zip(lines[::3], lines[1::3], lines[2::3], strict=False)
-    return {h[1:].split()[0]: Molecule.from_dot_bracket(s, brackets) for h, s, brackets in entries}
-
-
-def has_knot(pairs):
-    """Whether two stacked pairs cross two other stacked pairs."""
-    stacks = [(i, j) for i, j in pairs if (i + 1, j - 1) in pairs]
-    return any(i < k < j < l for i, j in stacks for k, l in stacks)
+    return {m.name: m for m in read_sets(SHARED / "structures" / name)[0].molecules}

@@ -11,12 +11,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from benchmarks.truth import has_knot
 from rnapipe.compare.stage import compare_combined
 from rnapipe.consensus.stage import align_library
 from rnapipe.evidence.columns import ColumnPairs, measure_pairs
 from rnapipe.evidence.model import EvidenceModel
 from rnapipe.evidence.structure import find_consensus
-from rnapipe.model.structure import Pair, cross, knots
+from rnapipe.model.structure import Pair, knots
 from rnapipe.settings import DEFAULTS
 from training.examples import Example, load_examples
 from training.optimise import Guess, Weights, maximise
@@ -80,10 +81,7 @@ def judge(case: Case, model: EvidenceModel) -> Outcome:
         knot, whole = (
             {(at[i], at[j]) for i, j in pairs} for pairs in (first, consensus.covariation)
         )
-        true = knot & structure
-        stacks = [(i, j) for i, j in true if (i + 1, j - 1) in true]
-        right = any(cross(p, q) for p in stacks for q in stacks)
-        rows.append((right, _f1(knot, crossing), _f1(whole, set(structure))))
+        rows.append((has_knot(knot & structure), _f1(knot, crossing), _f1(whole, set(structure))))
     right, crossing_f1, f1 = np.mean(rows, axis=0)
     length = len(case.measured.columns)
     return Outcome(

@@ -44,7 +44,9 @@ def log_odds(counts: Floats, background: Floats) -> list[list[float]]:
 @click.command(help=__doc__)
 @click.argument("seeds", type=click.Path(exists=True, file_okay=False, path_type=Path))
 def main(seeds: Path) -> None:
-    bases, pairs = (sum(c) for c in zip(*map(family_counts, sorted(seeds.iterdir())), strict=True))
+    bases, pairs = (
+        np.sum(c, 0) for c in zip(*map(family_counts, sorted(seeds.iterdir())), strict=True)
+    )
     tables = {"bases": bases, "pairs": pairs}
     save("substitution", {k: log_odds(c, c.sum(axis=0) / c.sum()) for k, c in tables.items()}, RFAM)
 

@@ -22,7 +22,7 @@ def matched_knots(
     matches: Sparse,
     max_shift: int,
 ) -> list[list[int]]:
-    """The ranks of pairs of knots whose ends the match probabilities put close together, best first."""
+    """Ranks of the knots whose ends the match probabilities put close together, best pair first."""
     probabilities = matches.dense()
     mass = probabilities.sum(axis=1)
     anchors = np.flatnonzero(mass > 0)
@@ -68,4 +68,4 @@ def _ends(knots: Sequence[LocalStructure], place: Floats) -> Floats:
 
 
 def _close(first: Floats, second: Floats, max_shift: int) -> Bools:
-    return (np.abs(first[:, None] - second) <= max_shift).all(axis=2)
+    return np.abs(first[:, None] - second).max(axis=2) <= max_shift

@@ -64,7 +64,9 @@ def match_set(foldings: Sequence[Folding], links: Sequence[Link], model: MatchMo
     for _ in range(ROUNDS):
         consistent = extend(matches)
         for a, b in links:
-            scores = _local_scores(substitution, codes[a], codes[b], model.same_side * sides[a], sides[b])
+            scores = _local_scores(
+                substitution, codes[a], codes[b], model.same_side * sides[a], sides[b]
+            )
             if consistent:
                 add_triple_product(
                     scores, roots[a], consistent[a, b], roots[b], model.partners, CUTOFF

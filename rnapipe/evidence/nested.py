@@ -98,7 +98,9 @@ def trace(graph: PairGraph, tables: Tables) -> Ints:
         if stop == start:
             continue
         p = np.searchsorted(graph.pairs[:, 1], stop - 1)
-        while best[graph.pairs[p, 0], start] + (tables.helix[p] + graph.end[p]) != best[stop, start]:
+        while (
+            best[graph.pairs[p, 0], start] + (tables.helix[p] + graph.end[p]) != best[stop, start]
+        ):
             p += 1
         intervals.append((start, graph.pairs[p, 0]))
         chosen.append(p)

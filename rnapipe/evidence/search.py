@@ -63,7 +63,8 @@ def _promising_helices(search: Search) -> list[Ints]:
                 helix[p] = graph.score[p] + graph.stack[p] + closed[q]
             closed[p] = max(helix[p], graph.score[p] + graph.end[p])
     scores = helix + graph.end
-    found, used = [], np.zeros(count, np.bool_)
+    found: list[Ints] = []
+    used = np.zeros(count, np.bool_)
     for p in np.argsort(-scores, kind="mergesort"):
         if scores[p] <= 0 or len(found) >= max(_HELICES, len(search.taken) // 4):
             break

@@ -54,7 +54,7 @@ class Null(NamedTuple):
         within = Traits(*np.clip(traits, self.lowest, self.highest))
         located = within._replace(length=max(traits.length, within.length))
         scale = math.exp(self.log_scale @ terms(within))
-        excess = (score - self.location @ terms(located)) / scale
+        excess = (score - float(self.location @ terms(located))) / scale
         return max(-math.expm1(-math.exp(min(-excess, 50))), _SMALLEST_P)
 
     def outside(self, traits: Traits) -> list[str]:

@@ -35,7 +35,9 @@ def find_consensus(measured: ColumnPairs, model: EvidenceModel) -> Consensus:
     """Add crossing helices greedily. The best is kept even at a loss, and the others must gain."""
     ratios = log_likelihood_ratios(measured.codes, measured.pairs, measured.tree, model)
     taken = np.zeros(len(measured.columns), bool)
-    search = Search(_score_pairs(measured, ratios, model), model.both_vary * measured.varying, taken)
+    search = Search(
+        _score_pairs(measured, ratios, model), model.both_vary * measured.varying, taken
+    )
     columns = [(i, j) for i, j in measured.columns[measured.pairs].tolist()]
 
     crossing = best_crossing(search)

@@ -19,7 +19,7 @@ class Stems(NamedTuple):
     length: Ints  # (n, n) pairs in the stem of lowest energy; 0 if two cannot stack
     partners: Ints  # (n, n) row x: the other ends, ascending, of the stems that end at x
     first_right: Ints  # (n,) where in its row the partners after x begin
-    count: Ints  # (n,) and where they end
+    degree: Ints  # (n,) and where they end
 
 
 @kernel
@@ -41,10 +41,10 @@ def find_stems(codes: Ints) -> Stems:
     for x in range(n):
         for y in range(n):
             if y == x:
-                stems.first_right[x] = stems.count[x]
+                stems.first_right[x] = stems.degree[x]
             elif length[min(x, y), max(x, y)] > 0:
-                stems.partners[x, stems.count[x]] = y
-                stems.count[x] += 1
+                stems.partners[x, stems.degree[x]] = y
+                stems.degree[x] += 1
     return stems
 
 

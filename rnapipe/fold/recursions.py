@@ -101,7 +101,7 @@ def _find_knots(tables: Tables, i: int, j: int) -> None:
     first = 0
     while first < len(b_starts) and b_starts[first] <= i + MIN_STEM:
         first += 1
-    for l in stems.partners[i, stems.first_right[i] : stems.count[i]]:
+    for l in stems.partners[i, stems.first_right[i] : stems.degree[i]]:
         if l > j - MIN_STEM - 2:
             break
         for k in b_starts[first:]:
@@ -145,7 +145,7 @@ def _choose(tables: Tables, table: int, i: int, j: int) -> Choice:
     if kind == BRANCH:
         best = _extend(best, energy, TURNER.branch, (layer + STEM, i, j))
         return _extend(best, energy, KNOT_IN_LOOP, (KNOT, i, j))
-    if kind == BRANCHES or kind == BRANCHING:
+    if kind in (BRANCHES, BRANCHING):
         best = _extend(best, energy, 0, (table, i + 1, j))
         best = _extend(best, energy, 0, (table, i, j - 1))
         if kind == BRANCHING:
@@ -175,7 +175,7 @@ def _paired(tables: Tables, layer: int, i: int, j: int) -> Choice:
     best = _extend(best, energy, 0, (layer + HELIX, i, j))
     for k in range(i + 1, min(i + MAX_INTERNAL_LOOP + 2, last)):
         lowest = last - 1 - (MAX_INTERNAL_LOOP - (k - i - 1))
-        for l in stems.partners[k, stems.first_right[k] : stems.count[k]]:
+        for l in stems.partners[k, stems.first_right[k] : stems.degree[k]]:
             if l >= last:
                 break
             if l >= lowest and (k > i + 1 or l < last - 1):

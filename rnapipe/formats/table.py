@@ -30,7 +30,7 @@ def format_cell(cell: Cell) -> str:
         case bool():
             return str(cell).lower()
         case float():
-            return f"{cell:.6g}"
+            return f"{cell:.7g}"
         case str():
             text = _CONTROL.sub(" ", cell)
             return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text

@@ -37,7 +37,7 @@ def sparsify(dense: Floats, cutoff: float) -> Sparse:
     """The entries above the cutoff."""
     count = 0
     for value in dense.ravel():
-        count += value > cutoff
+        count += 1 if value > cutoff else 0
     starts = np.zeros(len(dense) + 1, np.uint32)
     columns, values = np.empty(count, np.uint32), np.empty(count, np.float32)
     count = 0

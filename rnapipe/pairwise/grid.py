@@ -70,7 +70,7 @@ def no_jumps(n: int) -> Jumps:
 @inner
 def fill(steps: Steps, band: Band, jumps: Jumps, window: Window, grid: Grid) -> float:
     """Fill the window, whose corners must lie in the band, and return its last node's cost."""
-    n, m = steps.match.shape
+    n = len(steps.match)
     for i in range(window.top, window.bottom + 1):
         low, high = max(band.low[i], window.left), min(band.high[i], window.right)
         best, down, right = grid.best[i], grid.down[i], grid.right[i]

@@ -25,7 +25,7 @@ def summarise(sets: Sequence[SetRow], knots: Sequence[KnotRow], alpha: float) ->
         top = pd.DataFrame(significant[:_KNOTS_SHOWN])
         columns = ["set", "knot", "type", "score", "p_value", "q_value", "compensatory"]
         formats = {"set": format_cell, "p_value": "{:.2g}".format, "q_value": "{:.2g}".format}
-        lines += ["", top[columns].to_string(index=False, formatters=formats)]  # type: ignore[arg-type]
+        lines += ["", top[columns].to_string(index=False, formatters=formats)]
     if len(significant) > _KNOTS_SHOWN:
         lines.append(f"... and {len(significant) - _KNOTS_SHOWN} more in pseudoknots.tsv")
     remarks = [row for row in sets if row.message]

@@ -51,7 +51,7 @@ def write_tables(results: Iterable[tuple[Any, ...]], outdir: Path, settings: Set
                 basepairs.write(rows.basepair_rows(entry.name, findings))
                 folds.write(rows.fold_rows(entry.name, foldings))
                 pairwise.write(rows.pairwise_rows(entry.content, comparisons))
-                stockholm(_stockholm(entry.name, findings))
+                stockholm(_stockholm(entry.name, findings, settings.alpha))
 
         q_value = q_values([row.p_value for row in sets if row.p_value is not None])
         sets = [
@@ -70,7 +70,7 @@ def write_tables(results: Iterable[tuple[Any, ...]], outdir: Path, settings: Set
 def q_values(p_values: Sequence[float]) -> Callable[[float], float]:
     """Benjamini-Hochberg over the sets' p-values, as a function.
 
-    A set's further knots are not further tests. Each gets the q-value of the next set down the list.
+    A set's further knots are not further tests: each gets the q-value of the next set in rank.
     """
     ranked = np.sort(p_values)
     adjusted = np.append(false_discovery_control(ranked) if len(ranked) else [], 1.0)
@@ -106,7 +106,7 @@ def _set_row(entry: InputSet, findings: Findings | Refusal, settings: Settings) 
     )
 
 
-def _stockholm(name: str, findings: Findings) -> str:
+def _stockholm(name: str, findings: Findings, alpha: float) -> str:
     if findings.alignment is None:
         return ""
     structure = wuss([pair.columns for pair in findings.pairs], findings.alignment.width)
@@ -114,5 +114,6 @@ def _stockholm(name: str, findings: Findings) -> str:
         "ID": "_".join(name.split()),
         "AU": f"rnapipe {__version__}",
         "SS": "Predicted; rnapipe",
+        "CC": f"Verdict: {findings.verdict(alpha)}, at p = {findings.p_value:.2g}",
     }
     return format_stockholm(findings.alignment, structure, features)

@@ -13,9 +13,7 @@ log = logging.getLogger(__name__)
 
 def compile_kernels() -> None:
     if cache_root() is None:
-        log.warning(
-            "No folder can hold compiled kernels, so every job compiles its own. Set RNAPIPE_CACHE_DIR."
-        )
+        log.warning("No folder is writable, so every job must compile. Set RNAPIPE_CACHE_DIR.")
         return
     log.info("Compiling kernels into %s. The first time, this takes about a minute.", cache_root())
     # Divergent enough for the aligners to prune and branch.

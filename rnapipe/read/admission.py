@@ -19,9 +19,8 @@ def admit(homologs: HomologSet, settings: Settings) -> tuple[HomologSet, tuple[s
         )
     longest = max(molecules, key=len)
     if len(longest) > settings.max_length:
-        raise RnapipeError(
-            f"too long: {longest.name!r} has {len(longest)} bases, and max_length is {settings.max_length}"
-        )
+        limit = f"max_length is {settings.max_length}"
+        raise RnapipeError(f"too long: {longest.name!r} has {len(longest)} bases, and {limit}")
     usable = [m for m in molecules if sum(map(m.sequence.count, BASES)) >= settings.min_length]
     needed = f"{settings.min_length} known bases (min_length)"
     if len(usable) < 2:

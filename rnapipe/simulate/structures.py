@@ -1,4 +1,4 @@
-"""Random structures with the proportions of real ones: short helices, about half the bases paired."""
+"""Random structures that look like real ones: short helices, and about half the bases paired."""
 
 from numpy.random import Generator
 

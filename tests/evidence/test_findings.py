@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
 
+from benchmarks.truth import has_knot
 from rnapipe import HomologSet, Molecule, Settings, analyse, read_sets
 from rnapipe.evidence.findings import knot_type
 from rnapipe.evidence.significance import Null, Traits
 from rnapipe.model.structure import parse_brackets
 from rnapipe.simulate.family import simulate_family
-from tests.support import EXAMPLE, has_knot, homolog_set
+from tests.support import EXAMPLE, homolog_set
 
 H_TYPE = "..((((((...[[[[[[))))))......]]]]]].."
 KISSING = "..(((((((..[[[[[[.)))))))....(((((((.]]]]]]..))))))).."

@@ -23,7 +23,9 @@ class Landscape:
             pairs |= {(i + s, j - s) for s in range(random.integers(2, 4)) if j - i - 2 * s > 3}
         self.pairs = sorted(pairs, key=lambda pair: (pair[1], -pair[0]))
         values = random.normal([[1.0], [1.0], [-0.3], [-2.0]], 0.8, (4, len(pairs)))
-        self.score, self.stack, self.end, self.hairpin = (dict(zip(self.pairs, row, strict=True)) for row in values)
+        self.score, self.stack, self.end, self.hairpin = (
+            dict(zip(self.pairs, row, strict=True)) for row in values
+        )
         ends = np.array(self.pairs)
         self.graph = PairGraph(ends, stacking_links(ends, WIDTH), *values, OTHER_LOOP)
 

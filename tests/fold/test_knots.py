@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 import RNA
 
+from benchmarks.pseudobase import recovered
+from benchmarks.truth import has_knot
 from rnapipe import KnotFolder
 from rnapipe.model.structure import dot_bracket, is_nested, knots, span
 from tests.reference.folding import Evaluator, all_structures, turner_1999
-from tests.support import has_knot, needs_shared_data, random_sequence, read_structures
+from tests.support import needs_shared_data, random_sequence, read_structures
 
 H_TYPE = "GGCGCAACUGGCGCGCCAAAAAGCCAG"
 
@@ -107,8 +109,4 @@ def test_dna_and_lower_case_fold_alike():
 
 @needs_shared_data
 def test_pseudobase_is_recovered_as_often_as_by_pknotsrg():
-    recovered = 0
-    for molecule in read_structures("pseudobase.dbn").values():
-        for knot in KnotFolder(molecule.sequence).local_knots():
-            recovered += has_knot(set(knot.pairs) & set(molecule.pairs))
-    assert recovered >= 210
+    assert recovered(read_structures("pseudobase.dbn").values())["best local knot"] >= 210

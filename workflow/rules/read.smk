@@ -15,8 +15,8 @@ rule read:
     params:
         job=job_command,
         settings=settings_of("read"),
-        count=PLAN.shards,
+        shards=PLAN.shards,
         paths=lambda wildcards: [str(path) for path in PLAN.inputs],
     shell:
-        "{params.job:q} read --settings {params.settings:q} --shards {params.count}"
+        "{params.job:q} read --settings {params.settings:q} --shards {params.shards}"
         " -- {output.shards:q} {params.paths:q} 2>&1 | tee {log:q} >&2"

@@ -7,9 +7,9 @@ rule stamp:
         WORK / "stamps" / "{stage}" / "{digest}",
     log:
         LOGS / "stamp" / "{stage}.{digest}.log",
+    localrule: True
     conda:
         "../envs/rnapipe.yaml"
-    localrule: True
     shell:
         'rm -f "$(dirname {output:q})"/* 2>{log:q} && touch {output:q}'
 

@@ -1,7 +1,9 @@
 rule tables:
     """Join the shards, and compute q-values over the whole run."""
     input:
-        shards=[path for stage in ("read", "fold", "align", "evidence") for path in all_shards(stage)],
+        shards=[
+            path for stage in ("read", "fold", "align", "evidence") for path in all_shards(stage)
+        ],
         stamp=stamp("tables"),
     output:
         sets=OUT / "sets.tsv",
