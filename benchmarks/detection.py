@@ -98,14 +98,14 @@ def main(sets: Path, config: tuple[str, ...], cores: int, scorer: str | None, ma
     if mafft and not shutil.which("mafft"):
         raise click.ClickException("mafft is not on PATH: install it, or pass --no-mafft")
     truth_path = sets.with_name(f"{sets.name}.truth.tsv")
-    truth, figures = read_truth(truth_path), {}
+    truth = read_truth(truth_path)
     with tempfile.TemporaryDirectory() as scratch:
         run_workflow(Path(scratch, "warm-up"), cores, ["outdir=results"])
         folder = Path(scratch, "timed")
         memory, user, system = with_cpu_seconds(
             lambda: run_workflow(folder, cores, [f"input={sets}", *config])
         )
-        figures |= {"user_seconds": user, "system_seconds": system, "peak_job_mb": memory}
+        figures = {"user_seconds": user, "system_seconds": system, "peak_job_mb": memory}
         if "strategy=candidates" not in config:  # which aligns knots only
             found = read_sets(folder / "results" / "alignments.sto")
             ours = {each.name: each.alignment.rows for each in found if each.alignment}
