@@ -35,8 +35,8 @@ def inner(function: Function) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """Compile an `inner` function into each of its callers."""
-    return _compile(function, _nrt=False, forceinline=True)
+    """Compile an `inner` function into each of its callers. Python must not call it."""
+    return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
 
 
 @cache
@@ -81,7 +81,13 @@ def _compile(function: Function, **options: bool) -> Function:
     # numba reads the setting while it decorates; other users of numba must not inherit ours.
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:
-        compiler = numba.njit(cache=folder is not None, nogil=True, error_model="numpy", **options)
+        compiler = numba.njit(
+            cache=folder is not None,
+            nogil=True,
+            error_model="numpy",
+            no_cfunc_wrapper=True,
+            **options,
+        )
         return cast(Function, compiler(function))
     finally:
         numba.config.CACHE_DIR = previous

@@ -1,7 +1,6 @@
 """Fit the evidence score to curated sets (*.truth.tsv), as rnapipe itself aligns them."""
 
 import multiprocessing
-import zlib
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -20,7 +19,7 @@ from rnapipe.evidence.structure import find_consensus
 from rnapipe.model.structure import Pair, knots
 from rnapipe.settings import DEFAULTS
 from training.examples import Example, load_examples
-from training.optimise import Guess, Weights, maximise
+from training.optimise import Guess, Weights, half_of, maximise
 from training.store import RFAM, save
 
 GUESSES = {
@@ -136,7 +135,7 @@ def main(truths: tuple[Path, ...], cross_validate: bool) -> None:
             prepare, [example for truth in truths for example in load_examples(truth)], 8
         )
     if cross_validate:
-        halves = [[c for c in cases if zlib.crc32(c.family.encode()) % 2 == h] for h in (0, 1)]
+        halves = [[c for c in cases if half_of(c.family) == h] for h in (0, 1)]
         splits = [(halves[0], halves[1]), (halves[1], halves[0])]
     else:
         splits = [(cases, cases)]

@@ -1,6 +1,7 @@
 """Maximising a measure of accuracy over a few weights, by CMA-ES on random batches."""
 
 import multiprocessing
+import zlib
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -50,6 +51,11 @@ def maximise(
             print(f"{generation + 1}: {np.mean(scores):.4f} {weights(search.mean)}", flush=True)
     settled = np.mean(means[2 * generations // 3 :], axis=0)
     return dict(zip(guesses, settled.round(3).tolist(), strict=True))
+
+
+def half_of(family: str) -> int:
+    """0 or 1: a fixed, arbitrary split of the families, for cross-validation."""
+    return zlib.crc32(family.encode()) % 2
 
 
 def _evaluate(weights: Weights, chosen: Sequence[int]) -> float:

@@ -1,8 +1,10 @@
 """Fit the default scoring of `rnapipe.align` to curated pairwise alignments (pairs.tsv)."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from statistics import mean
+from typing import NamedTuple
 
 import click
 import pandas as pd
@@ -10,27 +12,47 @@ import pandas as pd
 from benchmarks.truth import sum_of_pairs
 from rnapipe.model.molecule import Molecule
 from rnapipe.pairwise.api import align
+from rnapipe.pairwise.options import DEFAULT_BUDGET
 from rnapipe.pairwise.scoring import LogOddsCosts
-from training.optimise import Guess, Weights, maximise
+from rnapipe.pairwise.substitution import Substitution, default_substitution
+from training.optimise import Guess, Weights, half_of, maximise
 from training.store import RFAM, save
+from training.substitution import estimate
 
 GUESSES = {
-    "gap_open": Guess(4.0, 0.8),
-    "gap_extend": Guess(0.3, 0.1),
-    "end_gap_open": Guess(1.5, 0.6),
-    "end_gap_extend": Guess(0.2, 0.08),
-    "arc_bonus": Guess(3.0, 0.8),
-    "pair_weight": Guess(0.8, 0.25),
-    "state_mismatch": Guess(0.6, 0.25),
+    "gap_open": Guess(5.5, 0.5),
+    "helix_gap": Guess(0.3, 0.1),
+    "loop_gap": Guess(0.15, 0.06),
+    "gap_extend": Guess(0.4, 0.06),
+    "paired_extend": Guess(0.2, 0.1),
+    "end_gap_open": Guess(0.7, 0.1),
+    "end_gap_extend": Guess(0.8, 0.08),
+    "base_weight": Guess(0.5, 0.15),
+    "identity": Guess(0.6, 0.2),
+    "arc_bonus": Guess(7.0, 0.7),
+    "pair_weight": Guess(0.7, 0.1),
+    "state_mismatch": Guess(0.5, 0.2),
+    "side_mismatch": Guess(0.7, 0.3),
 }
-BUDGET = 1_000_000  # more proves more, but hardly changes the alignments
+FITTING_BUDGET = 20_000_000
 
-CuratedPair = tuple[Molecule, Molecule, tuple[str, str]]
+
+class CuratedPair(NamedTuple):
+    family: str
+    lowest: bool  # the least identical pair of its family
+    a: Molecule
+    b: Molecule
+    rows: tuple[str, str]
+
+    def accuracy(self, scoring: LogOddsCosts, budget: int = DEFAULT_BUDGET) -> float:
+        return sum_of_pairs(align(self.a, self.b, scoring=scoring, budget=budget).rows, self.rows)
 
 
 def read_pairs(path: Path) -> list[CuratedPair]:
     return [
-        (
+        CuratedPair(
+            row["family"],
+            row["kind"] == "lowest",
             Molecule.from_dot_bracket(row["sequence_a"], row["structure_a"]),
             Molecule.from_dot_bracket(row["sequence_b"], row["structure_b"]),
             (row["row_a"], row["row_b"]),
@@ -39,20 +61,38 @@ def read_pairs(path: Path) -> list[CuratedPair]:
     ]
 
 
-def accuracy(weights: Weights, pairs: Sequence[CuratedPair]) -> float:
-    scoring = LogOddsCosts(**weights)
-    return mean(
-        sum_of_pairs(align(a, b, scoring=scoring, budget=BUDGET).rows, rows) for a, b, rows in pairs
-    )
+def objective(substitution: Substitution, weights: Weights, pairs: Sequence[CuratedPair]) -> float:
+    scoring = LogOddsCosts(substitution, **weights)
+    return mean(pair.accuracy(scoring, FITTING_BUDGET) for pair in pairs)
+
+
+def fit(substitution: Substitution, pairs: Sequence[CuratedPair]) -> Weights:
+    return maximise(partial(objective, substitution), pairs, GUESSES, batch=200, generations=21)
 
 
 @click.command(help=__doc__)
 @click.argument("table", type=click.Path(exists=True, dir_okay=False, path_type=Path))
-def main(table: Path) -> None:
-    pairs = read_pairs(table)
-    weights = maximise(accuracy, pairs, GUESSES, batch=120, generations=24)
-    print(f"sum-of-pairs: {accuracy(weights, pairs):.3f}")
-    save("pairwise", weights, RFAM)
+@click.option(
+    "--cross-validate",
+    "seeds",
+    metavar="SEEDS",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="Judge each half of the families by weights, and tables from these seeds, of the other.",
+)
+def main(table: Path, seeds: Path | None) -> None:
+    pairs, scorings = read_pairs(table), []
+    if seeds is None:
+        weights = fit(default_substitution(), pairs)
+        save("pairwise", weights, RFAM)
+        scorings = [LogOddsCosts(default_substitution(), **weights)] * 2
+    else:
+        for half in (0, 1):
+            tables = estimate(path for path in seeds.iterdir() if half_of(path.stem) != half)
+            others = [pair for pair in pairs if half_of(pair.family) != half]
+            scorings.append(LogOddsCosts(tables, **fit(tables, others)))
+    scores = pd.Series([pair.accuracy(scorings[half_of(pair.family)]) for pair in pairs])
+    lowest = scores[[pair.lowest for pair in pairs]]
+    print(f"sum-of-pairs: {scores.mean():.3f}, and {lowest.mean():.3f} on the least identical")
 
 
 if __name__ == "__main__":

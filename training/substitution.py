@@ -1,5 +1,6 @@
 """Estimate log-odds for aligned bases and base pairs from curated alignments, as RIBOSUM does."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import click
@@ -11,6 +12,7 @@ from rnapipe.formats.text import read_lines
 from rnapipe.model.alphabet import UNKNOWN, encode
 from rnapipe.model.arrays import Floats, Ints
 from rnapipe.model.structure import parse_brackets
+from rnapipe.pairwise.substitution import Substitution
 from training.store import RFAM, save
 
 MIN_DIFFERENCE = 0.2  # closer sequences align themselves
@@ -36,19 +38,21 @@ def family_counts(path: Path) -> tuple[Floats, Floats]:
     return count(unpaired, 4), count(paired, 16)
 
 
-def log_odds(counts: Floats, background: Floats) -> list[list[float]]:
-    joint = (counts + counts.T) / 2 + 1e-4
-    return np.log(joint / joint.sum() / np.outer(background, background)).round(2).tolist()
+def estimate(seeds: Iterable[Path]) -> Substitution:
+    def log_odds(counts: Floats) -> Floats:
+        joint = (counts + counts.T) / 2 + 1e-4
+        background = counts.sum(axis=0) / counts.sum()
+        return np.log(joint / joint.sum() / np.outer(background, background)).round(2)
+
+    by_family = map(family_counts, sorted(seeds))
+    return Substitution(*(log_odds(np.sum(counts, 0)) for counts in zip(*by_family, strict=True)))
 
 
 @click.command(help=__doc__)
 @click.argument("seeds", type=click.Path(exists=True, file_okay=False, path_type=Path))
 def main(seeds: Path) -> None:
-    bases, pairs = (
-        np.sum(c, 0) for c in zip(*map(family_counts, sorted(seeds.iterdir())), strict=True)
-    )
-    tables = {"bases": bases, "pairs": pairs}
-    save("substitution", {k: log_odds(c, c.sum(axis=0) / c.sum()) for k, c in tables.items()}, RFAM)
+    tables = estimate(seeds.iterdir())
+    save("substitution", {"bases": tables.bases.tolist(), "pairs": tables.pairs.tolist()}, RFAM)
 
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ from rnapipe.model.alphabet import encode
 from rnapipe.model.arrays import Floats, Ints
 from rnapipe.model.library import CUTOFF, Link, Weights, extend
 from rnapipe.model.sparse import Sparse, add_triple_product, sparsify
-from rnapipe.pairwise.substitution import base_scores
+from rnapipe.pairwise.substitution import default_substitution
 from rnapipe.parameters import fitted
 
 ROUNDS = 4
@@ -56,7 +56,8 @@ def match_set(foldings: Sequence[Folding], links: Sequence[Link], model: MatchMo
     pairing = [sparsify(folding.views.mixed(shares), _PAIR_CUTOFF) for folding in foldings]
     costs = (model.gap_open, model.gap_extend, model.end_gap_open, model.end_gap_extend)
     gaps = GapFactors(*(math.exp(-cost) for cost in costs))
-    substitution = model.substitution * base_scores() + model.match
+    # An unknown base scores 0 against any other.
+    substitution = model.substitution * np.pad(default_substitution().bases, (0, 1)) + model.match
     roots = [weights._replace(values=np.sqrt(weights.values)) for weights in pairing]
     sides = [_sides(weights) for weights in pairing]
 

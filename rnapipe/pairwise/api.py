@@ -1,19 +1,23 @@
-"""`rnapipe.align`: state the problem, pick an engine, and describe what it found."""
+"""`rnapipe.align`: state the problem, solve it, and describe what was found."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from rnapipe.errors import RnapipeError
 from rnapipe.model.arrays import Ints
 from rnapipe.model.molecule import Molecule
-from rnapipe.model.structure import Pair, is_nested
-from rnapipe.pairwise.problem import consensus
-from rnapipe.pairwise.scoring import Scoring, default_scoring
-from rnapipe.pairwise.solve import solve_crossing, solve_nested
+from rnapipe.model.structure import Pair
+from rnapipe.pairwise.consensus import consensus
+from rnapipe.pairwise.options import DEFAULT_BUDGET, METHODS, MODES
+from rnapipe.pairwise.partition import Partition, choose_partition
+from rnapipe.pairwise.problem import INFINITE, UNIT, build_problem, path_columns
+from rnapipe.pairwise.scoring import Described, Scoring, default_scoring
+from rnapipe.pairwise.solve import Solver
 
-METHODS = ("auto", "jiang")
-DEFAULT_BUDGET = 200_000_000
+_MAX_CELLS = 16_000_000  # about 1 GB
+_AUTO_CAPACITY, _EXACT_CAPACITY = 2**20, 2**23  # at most about 0.2 and 1.7 GB
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,8 @@ class PairwiseAlignment:
     cost: float
     lower_bound: float
     matched_arcs: tuple[tuple[Pair, Pair], ...]  # the consensus: a pair of a with a pair of b
+    k: int  # the parameters of the fixed-parameter algorithm; 0 for a nested consensus
+    s: int
 
     @property
     def optimal(self) -> bool:
@@ -32,7 +38,7 @@ class PairwiseAlignment:
 
     def matches(self) -> Ints:
         """(matches, 2): the 0-based positions in a and b that share a column."""
-        present = np.array([[letter != "-" for letter in row] for row in self.rows], bool)
+        present = np.array([np.frombuffer(row.encode(), np.uint8) for row in self.rows]) != ord("-")
         return (present.cumsum(axis=1) - 1).T[present.all(axis=0)]
 
 
@@ -42,47 +48,70 @@ def align(
     method: str = "auto",
     scoring: Scoring | None = None,
     *,
+    mode: str = "global",
     budget: int = DEFAULT_BUDGET,
+    mask: bool = True,
 ) -> PairwiseAlignment:
     """Align two RNAs by sequence and structure.
 
-    `jiang` finds the best alignment whose consensus structure is nested. `auto` lets the consensus
-    cross too, except between two molecules with pair probabilities, whose crossing pairs are
-    alternatives. That problem is NP-hard, so `auto` gives up the proof after about `budget` grid
-    nodes and returns the best alignment that it has.
+    `auto` and `fpt` let the consensus structure cross, except between two molecules with pair
+    probabilities, whose crossing pairs are alternatives. `jiang` keeps it nested. Only `auto`
+    heeds the `budget`: past it, it returns its best alignment without a proof. `mask=False` makes
+    the other two visit every cell. In the mode `semi-global`, a is a motif to be found in b.
     """
-    if method not in METHODS:
-        raise RnapipeError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
+    _check(a, b, method, mode, mask)
+    scoring, local = scoring or default_scoring(), mode == "semi-global"
+    first, second = _describe(scoring, a, False), _describe(scoring, b, local)
+    own_scores = 2 * first.own_score if local else first.own_score + second.own_score
+    offset = first.deletion + second.deletion + own_scores // 2
     # One order for both ways round, so that ties break alike.
-    swapped = _sort_key(b) < _sort_key(a)
-    first, second = (b, a) if swapped else (a, b)
-    problem = (scoring or default_scoring()).problem(first, second)
-    nested = method == "jiang" or _consensus_is_nested(a, b)
-    solution = solve_nested(problem) if nested else solve_crossing(problem, budget)
+    order = -1 if _sort_key(b) < _sort_key(a) else 1
+    first, second = (first, second)[::order]
 
-    chosen = problem.arcs.subset(consensus(problem.arcs, solution.mates, len(second), nested))
-    (i, j), (k, l) = (np.divmod(cells, len(second)) for cells in (chosen.left, chosen.right))
-    arcs = [zip(x.tolist(), y.tolist(), strict=True) for x, y in ((i, k), (j, l))]
-    rows = _rows(first.sequence, second.sequence, solution.mates)
-    if swapped:
-        rows, arcs = rows[::-1], arcs[::-1]
-    cost, lower_bound = (round(x + problem.offset, 6) + 0.0 for x in solution[1:])
-    return PairwiseAlignment(rows, cost, lower_bound, tuple(sorted(zip(*arcs, strict=True))))
+    nested = method == "jiang" or None not in (a.probabilities, b.probabilities)
+    problem = build_problem(first.profile, second.profile, scoring.tables, nested)
+    crossing, k, s = (
+        Partition(np.zeros((0, 0), bool), 0, 0)
+        if nested
+        else choose_partition(first.stems, second.stems)
+    )
+    limits = (budget, _AUTO_CAPACITY) if method == "auto" else (INFINITE, _EXACT_CAPACITY)
+    solver = Solver(problem, crossing, *limits)
+    mates, cost, lower_bound = solver.solve(method != "auto") if mask else solver.solve_unmasked()
+    if method != "auto" and lower_bound < cost:
+        raise RnapipeError(f"{method} needs more than 1.7 GB here (k = {k}, s = {s}): use auto")
+
+    top, bottom = path_columns(problem, mates)[::order]
+    arcs = problem.arcs.ends[consensus(problem, mates)].transpose(0, 2, 1)[:, ::order].tolist()
+    return PairwiseAlignment(
+        (_row(a, top), _row(b, bottom)),
+        (cost + offset) / UNIT,
+        (lower_bound + offset) / UNIT,
+        tuple(sorted(((i, j), (k, l)) for (i, j), (k, l) in arcs)),
+        k,
+        s,
+    )
+
+
+def _check(a: Molecule, b: Molecule, method: str, mode: str, mask: bool) -> None:
+    for kind, value, choices in (("method", method, METHODS), ("mode", mode, MODES)):
+        if value not in choices:
+            raise RnapipeError(f"unknown {kind} {value!r}: choose from {', '.join(choices)}")
+    if method == "auto" and not mask:
+        raise RnapipeError("auto always uses the mask: choose fpt or jiang")
+    if max(len(a) * len(b), len(a.pairs) * len(b.pairs)) > _MAX_CELLS:
+        sizes = f"{len(a)} and {len(b)} bases, and {len(a.pairs)} and {len(b.pairs)} pairs"
+        raise RnapipeError(f"too large: {sizes}; each product must be at most {_MAX_CELLS:,}")
+
+
+@lru_cache(maxsize=512)
+def _describe(scoring: Scoring, molecule: Molecule, free_ends: bool) -> Described:
+    return scoring.describe(molecule, free_ends)
 
 
 def _sort_key(molecule: Molecule) -> tuple[str, tuple[Pair, ...], tuple[float, ...]]:
     return molecule.sequence, molecule.pairs, molecule.probabilities or ()
 
 
-def _consensus_is_nested(a: Molecule, b: Molecule) -> bool:
-    certain = [molecule for molecule in (a, b) if molecule.probabilities is None]
-    return not certain or any(is_nested(molecule.pairs) for molecule in certain)
-
-
-def _rows(a: str, b: str, mates: Ints) -> tuple[str, str]:
-    top, bottom, i0, j0 = "", "", 0, 0
-    for i, j in [*((i, j) for i, j in enumerate(mates.tolist()) if j >= 0), (len(a), len(b))]:
-        top += a[i0:i] + "-" * (j - j0) + a[i : i + 1]
-        bottom += "-" * (i - i0) + b[j0:j] + b[j : j + 1]
-        i0, j0 = i + 1, j + 1
-    return top, bottom
+def _row(molecule: Molecule, positions: Ints) -> str:
+    return np.frombuffer(f"{molecule.sequence}-".encode(), np.uint8)[positions].tobytes().decode()

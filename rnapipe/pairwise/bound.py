@@ -1,152 +1,156 @@
-"""Lagrangian bounds, and pruning by them.
+"""Lagrangian bounds.
 
 Each arc pair's gain is split between its two cells, and each cell keeps the largest share that
 is offered to it. Then one sequence alignment gives a lower bound, and its path, rescored, an
 upper bound. Subgradient steps move each share towards the cell that the path left out.
+
+The steps are taken in a narrow band around the good paths, which is cheap but proves nothing.
+Each round therefore ends on the whole grid, for a true bound and for the next round's band.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from rnapipe.jit import inner, kernel
-from rnapipe.model.arrays import Floats, Ints
-from rnapipe.pairwise.grid import Band, Window, fill, new_grid, no_jumps, trace
-from rnapipe.pairwise.problem import TOLERANCE, ArcPairs, Steps, alignment_cost
+from rnapipe.jit import inline, inner, kernel
+from rnapipe.model.arrays import Ints
+from rnapipe.pairwise.consensus import alignment_cost
+from rnapipe.pairwise.grid import (
+    MATCHED,
+    Band,
+    Grid,
+    band_within,
+    best_path,
+    fill_after,
+    full_band,
+    new_grid,
+)
+from rnapipe.pairwise.problem import INFINITE, Problem, cell
 
-_PATIENCE = 4  # steps without a better bound, before the step length is halved
+
+class Relaxation(NamedTuple):
+    grid: Grid  # its match costs are lowered by the shares
+    shares: Ints  # by end of an arc pair
 
 
-class Region(NamedTuple):
-    """What is still open: a band, the arc pairs within it, and each left cell's share."""
-
-    band: Band
-    arcs: ArcPairs
-    shares: Floats
+class Schedule(NamedTuple):
+    steps: int
+    length: float  # of the first step
+    decay: float  # from one step to the next
+    transfer: bool  # else a wasted share is dropped, which finds good paths but ruins the bound
 
 
 class Bounds(NamedTuple):
-    lower: float
-    upper: float
-    mates: Ints  # the path that gives `upper`
-    contested: int  # the cell with the largest share that the best bound takes in vain, or -1
-    work: int  # grid nodes visited
+    lower: int  # the best so far
+    upper: int
+    mates: Ints  # the path that costs `upper`
+    work: int
 
 
 @kernel
-def tighten(
-    steps: Steps, region: Region, known: Bounds, slack: float, nested: bool, rounds: int
-) -> Bounds:
-    """Improve the bounds until they are within `slack`. Leaves the best shares in the region."""
-    n, m = steps.match.shape
-    arcs, shares = region.arcs, region.shares.copy()
-    relaxed = Steps(steps.match.copy(), steps.delete, steps.insert, steps.opening)
-    grid, jumps, window = new_grid(n, m), no_jumps(n), Window(0, 0, n, m)
-    owner = np.full(n * m, -1, np.int64)
-    pull = np.zeros(len(shares), np.int64)
-    lower, upper, best_mates, contested, work = -np.inf, known.upper, known.mates, -1, known.work
-    length, stalled = 1.0, 0
-    for _ in range(rounds):
-        _relax(steps.match.ravel(), arcs, shares, relaxed.match.ravel(), owner)
-        bound = fill(relaxed, region.band, jumps, window, grid)
-        mates = np.full(n, -1, np.int64)
-        trace(relaxed, jumps, window, grid, mates)
-        work += (region.band.high - region.band.low + 1).sum()
-        cost = alignment_cost(steps, arcs, mates, nested)
-        if cost < upper - TOLERANCE:
-            upper, best_mates = cost, mates
-
-        pull[:] = 0
-        for i, j in enumerate(mates):
-            arc = owner[i * m + j] if j >= 0 else -1
-            if arc >= 0:
-                pull[arc] += 1 if arcs.right[arc] == i * m + j else -1
-        pulled = np.flatnonzero(pull)
-        stalled += 1
-        if bound > lower:
-            lower, stalled = bound, 0
-            region.shares[:] = shares
-            contested = _most_contested(arcs, shares, pull, pulled)
-        if upper - lower <= slack or len(pulled) == 0:
-            break
-        if stalled >= _PATIENCE:
-            length, stalled = length / 2, 0
-        step = length * (upper - bound) / len(pulled)
-        for arc in pulled:
-            shares[arc] = min(max(shares[arc] + step * pull[arc], 0.0), arcs.gain[arc])
-    return Bounds(max(lower, known.lower), upper, best_mates, contested, work)
-
-
-@inner
-def _relax(match: Floats, arcs: ArcPairs, shares: Floats, relaxed: Floats, owner: Ints) -> None:
-    """Lower the flat match costs by each cell's largest share, and note whose share that is."""
-    for cells in (arcs.left, arcs.right):
-        for cell in cells:
-            relaxed[cell], owner[cell] = match[cell], -1
-    for arc, share in enumerate(shares):
-        for cell, offer in ((arcs.left[arc], share), (arcs.right[arc], arcs.gain[arc] - share)):
-            if match[cell] - offer <= relaxed[cell]:
-                relaxed[cell], owner[cell] = match[cell] - offer, arc
-
-
-@inner
-def _most_contested(arcs: ArcPairs, shares: Floats, pull: Ints, pulled: Ints) -> int:
-    worst, largest = -1, -1.0
-    for arc in pulled:
-        share = shares[arc] if pull[arc] < 0 else arcs.gain[arc] - shares[arc]
-        if share > largest:
-            worst, largest = arcs.left[arc] if pull[arc] < 0 else arcs.right[arc], share
-    return worst
+def relax(problem: Problem) -> Relaxation:
+    """Every gain split in half."""
+    gain = problem.arcs.gain
+    relaxation = Relaxation(new_grid(problem.match), np.zeros(2 * len(gain), np.int64))
+    for arc in range(len(gain)):
+        _set_share(problem, relaxation, 2 * arc, gain[arc] // 2)
+    return relaxation
 
 
 @kernel
-def prune(steps: Steps, region: Region, limit: float) -> Region:
-    """The part of the region that a path of cost at most `limit` can use.
+def survey(problem: Problem, relaxation: Relaxation, known: Bounds) -> Bounds:
+    """Fill the whole grid both ways."""
+    n, m = problem.match.shape
+    mates = np.empty(n, np.int64)
+    lower = max(
+        known.lower, best_path(problem.a, problem.b, full_band(n, m), relaxation.grid, mates)
+    )
+    fill_after(problem.a, problem.b, relaxation.grid)
+    cost, work = alignment_cost(problem, mates), known.work + 3 * n * m
+    if cost < known.upper:
+        return Bounds(lower, cost, mates, work)
+    return Bounds(lower, known.upper, known.mates, work)
 
-    The region's lower bound must not exceed the limit.
+
+@inner
+def balance(problem: Problem, relaxation: Relaxation, rate: float) -> None:
+    """After a survey, move every share towards the cell whose best path is dearer.
+
+    This deals at once with all the stems that match at one end only.
     """
-    n, m = steps.match.shape
-    band, arcs = region.band, region.arcs
-    relaxed = Steps(steps.match.copy(), steps.delete, steps.insert, steps.opening)
-    _relax(
-        steps.match.ravel(), arcs, region.shares, relaxed.match.ravel(), np.empty(n * m, np.int64)
-    )
-    before = _costs_from_start(relaxed, band)
-    mirrored = Steps(
-        relaxed.match[::-1, ::-1].copy(),
-        steps.delete[:, ::-1].copy(),
-        steps.insert[:, ::-1].copy(),
-        steps.opening,
-    )
-    after = _costs_from_start(mirrored, Band(m - band.high[::-1], m - band.low[::-1]))[::-1, ::-1]
+    arcs, grid = problem.arcs, relaxation.grid
+    for arc in range(len(arcs.gain)):
+        excess = through(grid, cell(arcs, 2 * arc)) - through(grid, cell(arcs, 2 * arc + 1))
+        _set_share(problem, relaxation, 2 * arc, relaxation.shares[2 * arc] + int(rate * excess))
 
-    limit += TOLERANCE
-    node_limit = limit + steps.opening.max()  # both halves may pay to open one and the same gap
-    low, high = np.full(n + 1, m, np.int64), np.zeros(n + 1, np.int64)
-    alive = np.zeros(n * m, np.bool_)
-    for i in range(n + 1):
-        for j in range(band.low[i], band.high[i] + 1):
-            if before[i, j] + after[i, j] <= node_limit:
-                low[i], high[i] = min(low[i], j), j
-                if i < n and j < m:
-                    alive[i * m + j] = (
-                        before[i, j] + relaxed.match[i, j] + after[i + 1, j + 1] <= limit
-                    )
-    for i in range(n):
-        high[i + 1] = max(high[i + 1], high[i])
-        low[n - i - 1] = min(low[n - i - 1], low[n - i])
-    kept = alive[arcs.left] & alive[arcs.right]
-    return Region(
-        Band(low, high),
-        ArcPairs(arcs.left[kept], arcs.right[kept], arcs.gain[kept]),
-        region.shares[kept],
-    )
+
+@inline
+def through(grid: Grid, at: tuple[int, int]) -> int:
+    """The cost of the best relaxed path that matches this cell."""
+    i, j = at
+    return grid.before[i, j] + grid.match[i, j] + grid.after[MATCHED, i + 1, j + 1]
 
 
 @kernel
-def _costs_from_start(steps: Steps, band: Band) -> Floats:
-    n, m = steps.match.shape
-    grid = new_grid(n, m)
-    grid.best[:] = np.inf
-    fill(steps, band, no_jumps(n), Window(0, 0, n, m), grid)
-    return grid.best
+def ascend(
+    problem: Problem, relaxation: Relaxation, band: Band, known: Bounds, schedule: Schedule
+) -> Bounds:
+    """Take subgradient steps within the band, each shorter than the last."""
+    arcs, shares, n = problem.arcs, relaxation.shares, len(problem.match)
+    upper, best_mates, work = known.upper, known.mates, known.work
+    mates, wasted = np.empty(n, np.int64), np.empty(n, np.int64)
+    area, length = band.high.sum() - band.low.sum() + n, schedule.length
+    for _ in range(schedule.steps):
+        bound = best_path(problem.a, problem.b, band, relaxation.grid, mates)
+        work += area
+        count, waste = 0, 0
+        for i, j in enumerate(mates):
+            end = _owner(problem, shares, i, j) if j >= 0 else -1
+            if end >= 0 and shares[end] > 0:
+                k, l = cell(arcs, end ^ 1)
+                if mates[k] != l or (
+                    shares[end ^ 1] > 0 and _owner(problem, shares, k, l) != end ^ 1
+                ):
+                    wasted[count] = end
+                    count, waste = count + 1, waste + shares[end]
+        # Paying back the wasted shares gives about the path's cost, for much less than rescoring.
+        if bound + waste < upper:
+            cost = alignment_cost(problem, mates)
+            if cost < upper:
+                upper, best_mates = cost, mates.copy()
+        if count == 0 or upper - bound < problem.quantum:
+            break
+        for end in wasted[:count]:
+            if schedule.transfer:
+                _set_share(problem, relaxation, end, shares[end] - int(length))
+            else:
+                shares[end] = max(shares[end] - int(length), 0)
+                _update_cell(problem, relaxation, end)
+        length *= schedule.decay
+    return Bounds(known.lower, upper, best_mates, work)
+
+
+@inline
+def _owner(problem: Problem, shares: Ints, i: int, j: int) -> int:
+    """The end with the largest share at a cell, or -1."""
+    owner = end = problem.arcs.first_end[i, j]
+    while end >= 0:
+        if shares[end] > shares[owner]:
+            owner = end
+        end = problem.arcs.next_end[end]
+    return owner
+
+
+@inline
+def _set_share(problem: Problem, relaxation: Relaxation, end: int, share: int) -> None:
+    shares, gain = relaxation.shares, problem.arcs.gain[end >> 1]
+    shares[end] = min(max(share, 0), gain)
+    shares[end ^ 1] = gain - shares[end]
+    _update_cell(problem, relaxation, end)
+    _update_cell(problem, relaxation, end ^ 1)
+
+
+@inline
+def _update_cell(problem: Problem, relaxation: Relaxation, end: int) -> None:
+    shares, (i, j) = relaxation.shares, cell(problem.arcs, end)
+    relaxation.grid.match[i, j] = problem.match[i, j] - shares[_owner(problem, shares, i, j)]

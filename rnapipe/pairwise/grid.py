@@ -1,59 +1,49 @@
-"""Affine-gap alignment inside a band, where a path may also jump over a solved arc pair.
+"""Gotoh's algorithm, forward within a band and backward over the whole grid.
 
-Node (i, j) of the grid has consumed i and j bases. From the window's first node:
+As extension is free (see `problem`), a gap's state is the cheapest opening so far:
 
-    down[i, j]  = min(down[i-1, j],  best[i-1, j] + opening) + delete[i-1]
-    right[i, j] = min(right[i, j-1], best[i, j-1] + opening) + insert[j-1]
-    best[i, j]  = min(down[i, j], right[i, j], best[i-1, j-1] + match[i-1, j-1],
-                      best[k, l] + jump   for each jump from match (k, l) to match (i-1, j-1))
+    down[j]    = min(down[j], best[i-1, j] + b.opening[j])
+    right      = min(right,   best[i, j-1] + a.opening[i])
+    best[i, j] = min(down[j], right, best[i-1, j-1] + match[i-1, j-1])
 
-Without jumps this is Gotoh's algorithm, and with them the recursion of Jiang et al. (2002).
+Paths enter at the top or left border and leave at the bottom or right, paying for the end gap.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from numba import uintp
 
-from rnapipe.jit import inline, inner, kernel
-from rnapipe.model.arrays import Floats, Ints
-from rnapipe.pairwise.problem import END, INTERIOR, Steps
+from rnapipe.jit import inner, kernel
+from rnapipe.model.arrays import Ints
+from rnapipe.pairwise.problem import INFINITE, Profile
+
+MATCHED, DOWN, RIGHT = range(3)  # the step by which a path has reached a node
 
 
 class Band(NamedTuple):
-    """Row i of the grid allows the nodes low[i] <= j <= high[i]. Neither bound decreases."""
+    """Row i allows the nodes low[i] <= j <= high[i]. Neither decreases, and rows overlap."""
 
     low: Ints
     high: Ints
 
 
-class Window(NamedTuple):
-    """The first and the last node of a part of the grid."""
-
-    top: int
-    left: int
-    bottom: int
-    right: int
-
-
-class Jumps(NamedTuple):
-    """Sorted by their last match; those that end in row i are first[i]:first[i + 1]."""
-
-    first: Ints
-    start_i: Ints
-    start_j: Ints
-    end_j: Ints
-    cost: Floats  # of both matches and all that lies between
-
-
 class Grid(NamedTuple):
-    best: Floats  # each (n + 1, m + 1), valid only within the band and the last window filled
-    down: Floats
-    right: Floats
+    match: Ints  # (n, m)
+    before: Ints  # (n + 1, m + 1) the cheapest way to each node
+    after: Ints  # (3, n + 1, m + 1) and on from it, by the step that reached it
+    down: Ints  # (m + 1,) scratch
 
 
 @kernel
-def new_grid(n: int, m: int) -> Grid:
-    return Grid(np.empty((n + 1, m + 1)), np.empty((n + 1, m + 1)), np.empty((n + 1, m + 1)))
+def new_grid(match: Ints) -> Grid:
+    n, m = match.shape
+    # One block, which the allocator keeps for the next pair. Five would be mapped anew each time.
+    block = np.empty((5, n + 1, m + 1), np.int64)
+    copy = block[4].ravel()[: n * m]
+    for index, cost in enumerate(match.ravel()):
+        copy[index] = cost
+    return Grid(copy.reshape(n, m), block[3], block[:3], np.empty(m + 1, np.int64))
 
 
 @kernel
@@ -61,101 +51,108 @@ def full_band(n: int, m: int) -> Band:
     return Band(np.zeros(n + 1, np.int64), np.full(n + 1, m, np.int64))
 
 
-@kernel
-def no_jumps(n: int) -> Jumps:
-    none = np.zeros(0, np.int64)
-    return Jumps(np.zeros(n + 1, np.int64), none, none, none, np.zeros(0))
+@inner
+def best_path(a: Profile, b: Profile, band: Band, grid: Grid, mates: Ints) -> int:
+    """Fill `grid.before` within the band, write the best path's matches, and return its cost."""
+    n, m = grid.match.shape
+    best, down, openings = grid.before, grid.down, b.opening
+    down[:] = INFINITE
+    for j in range(band.high[0] + 1):
+        best[0, j] = b.lead[j]
+    for i in range(1, n + 1):
+        low, high, opening = band.low[i], band.high[i], a.opening[i]
+        above, row, match = best[i - 1], best[i], grid.match[i - 1]
+        for j in range(band.high[i - 1] + 1, high + 1):
+            above[j] = INFINITE
+        right = INFINITE
+        if low == 0:
+            row[0] = a.lead[i]
+            low, right = 1, row[0] + opening
+        else:
+            row[low - 1] = INFINITE
+        one = uintp(1)
+        diagonal = above[low - 1]
+        for j in range(uintp(low), uintp(high + 1)):
+            up = above[j]
+            down[j] = gap = min(down[j], up + openings[j])
+            entering = min(diagonal + match[j - one], gap)
+            row[j] = min(entering, right)
+            right, diagonal = min(right, entering + opening), up
+
+    cost, i, j = INFINITE, n, m
+    for k in range(n + 1):
+        if band.high[k] == m and best[k, m] + a.trail[k] < cost:
+            cost, i, j = best[k, m] + a.trail[k], k, m
+    for l in range(band.low[n], m):
+        if best[n, l] + b.trail[l] < cost:
+            cost, i, j = best[n, l] + b.trail[l], n, l
+    _trace(a, b, band, grid, (i, j), mates)
+    return cost
 
 
 @inner
-def fill(steps: Steps, band: Band, jumps: Jumps, window: Window, grid: Grid) -> float:
-    """Fill the window, whose corners must lie in the band, and return its last node's cost."""
-    n = len(steps.match)
-    for i in range(window.top, window.bottom + 1):
-        low, high = max(band.low[i], window.left), min(band.high[i], window.right)
-        best, down, right = grid.best[i], grid.down[i], grid.right[i]
-        best[low : high + 1] = np.inf
-        down[low : high + 1] = np.inf
-        if i == window.top:
-            best[low] = 0.0
-        else:
-            above_low = max(band.low[i - 1], window.left)
-            above_high = min(band.high[i - 1], window.right)
-            _enter_row(steps, grid, i, low, min(high, above_high))
-            start, stop = max(low, above_low + 1), min(high, above_high + 1) + 1
-            above, match = grid.best[i - 1, start - 1 :], steps.match[i - 1, start - 1 :]
-            target = best[start:stop]
-            for j in range(len(target)):
-                target[j] = min(target[j], above[j] + match[j])
-            for jump in range(jumps.first[i - 1], jumps.first[i]):
-                j = jumps.end_j[jump] + 1
-                if j <= high:
-                    best[j] = min(best[j], _via_jump(jumps, window, grid, jump))
-        kind = _gap_kind(i, n)
-        opening, insert = steps.opening[kind], steps.insert[kind, low:high]
-        best, right = best[low : high + 1], right[low : high + 1]
-        entered, gap = best[0], np.inf
-        right[0] = gap
-        for j in range(len(insert)):
-            gap = min(gap, entered + opening) + insert[j]
-            entered = best[j + 1]
-            right[j + 1] = gap
-            best[j + 1] = min(entered, gap)
-    return grid.best[window.bottom, window.right]
+def _trace(
+    a: Profile, b: Profile, band: Band, grid: Grid, node: tuple[int, int], mates: Ints
+) -> None:
+    best, (i, j) = grid.before, node
+    mates[:] = -1
+    while i > 0 and j > 0:
+        cost = best[i, j]
+        if cost == best[i - 1, j - 1] + grid.match[i - 1, j - 1]:
+            i, j = i - 1, j - 1
+            mates[i] = j
+            continue
+        for length in range(1, max(i, j) + 1):
+            k, l = i - length, j - length
+            if k >= 0 and j <= band.high[k] and best[k, j] + b.opening[j] == cost:
+                i = k
+                break
+            if l >= band.low[i] and best[i, l] + a.opening[i] == cost:
+                j = l
+                break
 
 
-@inline
-def _enter_row(steps: Steps, grid: Grid, i: int, low: int, high: int) -> None:
-    """The steps down into nodes low..high of row i."""
-    m = steps.match.shape[1]
-    above, gap_above = grid.best[i - 1, low : high + 1], grid.down[i - 1, low : high + 1]
-    best, down = grid.best[i, low : high + 1], grid.down[i, low : high + 1]
-    opening, delete = steps.opening[INTERIOR], steps.delete[INTERIOR, i - 1]
-    for j in range(len(best)):
-        best[j] = down[j] = min(gap_above[j], above[j] + opening) + delete
-    for edge in (0, m):
-        if low <= edge <= high:
-            j = edge - low
-            gap = min(gap_above[j], above[j] + steps.opening[END]) + steps.delete[END, i - 1]
-            best[j] = down[j] = gap
-
-
-@inline
-def _gap_kind(at: int, length: int) -> int:
-    return END if at == 0 or at == length else INTERIOR
-
-
-@inline
-def _via_jump(jumps: Jumps, window: Window, grid: Grid, jump: int) -> float:
-    i, j = jumps.start_i[jump], jumps.start_j[jump]
-    return grid.best[i, j] + jumps.cost[jump] if i >= window.top and j >= window.left else np.inf
+@inner
+def fill_after(a: Profile, b: Profile, grid: Grid) -> None:
+    n, m = grid.match.shape
+    fresh, down, right, openings = (
+        grid.after[MATCHED],
+        grid.after[DOWN],
+        grid.after[RIGHT],
+        b.opening,
+    )
+    gap = INFINITE
+    for j in range(m, -1, -1):
+        gap = min(gap, b.trail[j])
+        fresh[n, j], down[n, j], right[n, j] = b.trail[j], b.trail[j], gap
+    for i in range(n - 1, -1, -1):
+        row, row_down, row_right = fresh[i], down[i], right[i]
+        below, below_down, match, opening = fresh[i + 1], down[i + 1], grid.match[i], a.opening[i]
+        row[m] = row_right[m] = gap = a.trail[i]
+        row_down[m] = min(gap, below_down[m])
+        for step in range(m):
+            j = uintp(m - 1 - step)
+            leaving = min(match[j] + below[j + uintp(1)], openings[j] + below_down[j])
+            row[j] = cost = min(leaving, opening + gap)
+            row_down[j] = min(cost, below_down[j])
+            row_right[j] = gap = min(leaving, gap)
 
 
 @kernel
-def trace(steps: Steps, jumps: Jumps, window: Window, grid: Grid, mates: Ints) -> list[Window]:
-    """Write the matches of a filled window's best path, and return the windows it jumped over."""
-    n, m = steps.match.shape
-    skipped = []
-    i, j = window.bottom, window.right
-    while i > window.top and j > window.left:
-        cost = grid.best[i, j]
-        if cost == grid.down[i, j]:
-            opening = steps.opening[_gap_kind(j, m)]
-            i -= 1
-            while grid.down[i, j] < grid.best[i, j] + opening:
-                i -= 1
-        elif cost == grid.right[i, j]:
-            opening = steps.opening[_gap_kind(i, n)]
-            j -= 1
-            while grid.right[i, j] < grid.best[i, j] + opening:
-                j -= 1
-        else:
-            i, j = i - 1, j - 1
-            mates[i] = j
-            for jump in range(jumps.first[i], jumps.first[i + 1]):
-                if jumps.end_j[jump] == j and _via_jump(jumps, window, grid, jump) == cost:
-                    skipped.append(Window(jumps.start_i[jump] + 1, jumps.start_j[jump] + 1, i, j))
-                    i, j = jumps.start_i[jump], jumps.start_j[jump]
-                    mates[i] = j
-                    break
-    return skipped
+def band_within(grid: Grid, limit: int) -> Band:
+    """A band around the matches of all paths up to the limit. The whole grid must be filled."""
+    n, m = grid.match.shape
+    low, high = np.full(n + 1, m, np.int64), np.zeros(n + 1, np.int64)
+    for i in range(n):
+        before, match, after = grid.before[i], grid.match[i], grid.after[MATCHED, i + 1, 1:]
+        first, last = m, -1
+        for j in range(m):
+            alive = before[j] + match[j] + after[j] <= limit
+            first, last = min(first, j if alive else m), max(last, j if alive else -1)
+        low[i], high[i + 1] = first, max(last + 1, high[i])
+    low[0], high[n] = 0, m
+    for i in range(n - 1, -1, -1):
+        low[i] = min(low[i], low[i + 1], high[i + 1])
+    for i in range(n):
+        high[i] = max(high[i], low[i + 1])
+    return Band(low, high)

@@ -1,131 +1,154 @@
 """An alignment problem, in the one form that every scoring is reduced to and every engine reads.
 
-An alignment is a path through the edit grid. Its cost is that of its steps, less a gain for each
-arc pair of its consensus structure. An arc pair can join the consensus only if the path matches
-both its left ends and its right ends. Positions are 0-based: i in the first RNA, j in the second.
+An alignment is a path through the edit grid, whose node (i, j) has consumed i bases of the first
+RNA and j of the second. Its cost is that of its steps, less a gain for each arc pair of its
+consensus structure. An arc pair can join the consensus only if the path matches both its ends.
+
+Costs are integers, so that comparisons are exact. They count from the alignment that deletes
+every base, so extending an interior gap is free, and only its opening costs.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from numba import intp
 
-from rnapipe.jit import inner, kernel
-from rnapipe.model.arrays import Bools, Floats, Ints
+from rnapipe.jit import inline, inner, kernel
+from rnapipe.model.arrays import Floats, Ints
 
-INTERIOR, END = 0, 1  # an end gap lies before the first or after the last base of the other RNA
-TOLERANCE = 1e-7  # far above rounding error, far below any real difference in cost
+UNIT = 10**9  # the integer for a cost of 1
+INFINITE = 2**58  # a few of these can be added without overflow
 
 
-class Steps(NamedTuple):
-    match: Floats  # (n, m)
-    delete: Floats  # (2, n) a base of the first RNA against an INTERIOR or END gap
-    insert: Floats  # (2, m) likewise for the second
-    opening: Floats  # (2,) once for each run of gaps; not negative
+class Profile(NamedTuple):
+    """One RNA as a scoring sees it."""
+
+    kinds: Ints  # (n,) indices into the table of matches
+    credit: Ints  # (n,) what matching a base saves over an interior gap, besides that table
+    opening: Ints  # (n + 1,) of an interior gap in this RNA, at each place; max <= 2 * min
+    lead: Ints  # (n + 1,) of leaving the bases before i to an end gap; no more than an opening
+    trail: Ints  # (n + 1,) and those from i on
+    arcs: Ints  # (arcs, 2), sorted
+    arc_kinds: Ints  # indices into the table of gains
+    arc_weights: Floats  # multiply a gain
+    stems: Ints  # the maximal stem of each arc, counted from 0
+
+
+class Tables(NamedTuple):
+    match: Ints
+    gain: Ints
+    quantum: int  # every cost is a multiple of this
 
 
 class ArcPairs(NamedTuple):
-    """Sorted by right cell. A cell is the flat index i * m + j of a match."""
+    """Those with a gain, sorted by their left ends."""
 
-    left: Ints
-    right: Ints
-    gain: Floats  # positive
-
-    def subset(self, chosen: Bools | Ints) -> "ArcPairs":
-        return ArcPairs(self.left[chosen], self.right[chosen], self.gain[chosen])
+    ends: Ints  # (pairs, 2, 2): the left and the right cell (i, j)
+    gain: Ints
+    stems: Ints  # (pairs, 2)
+    # The ends at a cell form a list. End 2p is the left cell of pair p, and 2p + 1 its right.
+    first_end: Ints  # (n, m), or -1
+    next_end: Ints
 
 
 class Problem(NamedTuple):
-    steps: Steps
+    a: Profile
+    b: Profile
+    match: Ints  # (n, m)
     arcs: ArcPairs
-    offset: float  # added to every cost
-    quantum: float  # two costs differ by a multiple of this; 0 if nothing is known
-
-
-class Solution(NamedTuple):
-    mates: Ints  # (n,) the position matched to each base of the first RNA, or -1
-    cost: float
-    lower_bound: float
-
-
-def arc_pairs(first: Ints, second: Ints, width: int, gain: Floats) -> ArcPairs:
-    """The useful ones among all pairs of two (arcs, 2) arrays, given their matrix of gains."""
-    p, q = np.nonzero(gain > TOLERANCE)
-    left, right = (first[p, end] * width + second[q, end] for end in (0, 1))
-    return ArcPairs(left, right, gain[p, q]).subset(np.argsort(right, kind="stable"))
-
-
-@inner
-def path_cost(steps: Steps, mates: Ints) -> float:
-    """The cost of the cheapest path with exactly these matches."""
-    n, m = steps.match.shape
-    cost, i0, j0 = 0.0, 0, 0
-    for i in range(n + 1):
-        j = mates[i] if i < n else m
-        if j >= 0:
-            cost += min(
-                _run(steps, steps.delete, i0, i, j0, m) + _run(steps, steps.insert, j0, j, i, n),
-                _run(steps, steps.insert, j0, j, i0, n) + _run(steps, steps.delete, i0, i, j, m),
-            )
-            cost += steps.match[i, j] if i < n else 0.0
-            i0, j0 = i + 1, j + 1
-    return cost
-
-
-@inner
-def _run(steps: Steps, costs: Floats, start: int, stop: int, at: int, other_length: int) -> float:
-    kind = END if at == 0 or at == other_length else INTERIOR
-    return steps.opening[kind] + costs[kind, start:stop].sum() if start < stop else 0.0
+    quantum: int
+    nested: bool  # whether the consensus must not cross; else one RNA has at most one arc a base
 
 
 @kernel
-def consensus(arcs: ArcPairs, mates: Ints, width: int, nested: bool) -> Ints:
-    """Indices of the arc pairs of the path's best consensus structure.
+def build_problem(a: Profile, b: Profile, tables: Tables, nested: bool) -> Problem:
+    n, m = len(a.kinds), len(b.kinds)
+    match = np.empty((n, m), np.int64)
+    for i in range(n):
+        costs, row, credit = tables.match[a.kinds[i]], match[i], a.credit[i]
+        for j in range(m):
+            row[j] = costs[b.kinds[j]] - credit - b.credit[j]
 
-    Unless `nested`, one of the two RNAs must have at most one arc on each base.
-    """
-    on_path = np.zeros(len(mates) * width, np.bool_)
+    most, count = len(a.arcs) * len(b.arcs), 0
+    ends, stems = np.empty((most, 2, 2), np.int32), np.empty((most, 2), np.int32)
+    gains, next_end = np.empty(most, np.int64), np.empty(2 * most, np.int32)
+    first_end = np.full((n, m), -1, np.int32)
+    for p in range(len(a.arcs)):
+        for q in range(len(b.arcs)):
+            gain = tables.gain[a.arc_kinds[p], b.arc_kinds[q]]
+            weight = a.arc_weights[p] * b.arc_weights[q]
+            if weight < 1:
+                gain = round(gain * weight / tables.quantum) * tables.quantum
+            if gain > 0:
+                gains[count], stems[count, 0], stems[count, 1] = gain, a.stems[p], b.stems[q]
+                for side in range(2):
+                    i, j = a.arcs[p, side], b.arcs[q, side]
+                    ends[count, side, 0], ends[count, side, 1] = i, j
+                    next_end[2 * count + side], first_end[i, j] = first_end[i, j], 2 * count + side
+                count += 1
+    arcs = ArcPairs(ends[:count], gains[:count], stems[:count], first_end, next_end)
+    return Problem(a, b, match, arcs, tables.quantum, nested)
+
+
+@inline
+def cell(arcs: ArcPairs, end: int) -> tuple[int, int]:
+    return intp(arcs.ends[end >> 1, end & 1, 0]), intp(arcs.ends[end >> 1, end & 1, 1])
+
+
+@inline
+def ends_cost(problem: Problem, arc: int) -> int:
+    """Of matching both ends of an arc pair, as part of the consensus."""
+    arcs = problem.arcs
+    return (
+        problem.match[cell(arcs, 2 * arc)] + problem.match[cell(arcs, 2 * arc + 1)] - arcs.gain[arc]
+    )
+
+
+@inline
+def gap_costs(
+    a: Profile, b: Profile, start: tuple[int, int], stop: tuple[int, int]
+) -> tuple[int, int]:
+    """From one node to another by gaps alone: with the deletions first, and with them last."""
+    (i, j), (k, l) = start, stop
+    return _run(a, b, i, k, j) + _run(b, a, j, l, k), _run(b, a, j, l, i) + _run(a, b, i, k, l)
+
+
+@inline
+def _run(rna: Profile, other: Profile, start: int, stop: int, at: int) -> int:
+    if start == stop:
+        return 0
+    if at == 0:
+        return rna.lead[stop]
+    return rna.trail[start] if at == len(other.kinds) else other.opening[at]
+
+
+@inner
+def path_cost(problem: Problem, mates: Ints) -> int:
+    """`mates` has the position that each base of the first RNA is matched to, or -1."""
+    cost, node = 0, (0, 0)
     for i, j in enumerate(mates):
         if j >= 0:
-            on_path[i * width + j] = True
-    realised = np.flatnonzero(on_path[arcs.left] & on_path[arcs.right])
-    if not nested:
-        return realised
-    # Weighted interval scheduling, inside each arc and then over the whole sequence.
-    starts, stops = arcs.left[realised] // width, arcs.right[realised] // width
-    worth = arcs.gain[realised]
-    best = np.zeros(len(mates) + 1)
-    for index in range(len(realised)):
-        _schedule(starts, stops, worth, starts[index] + 1, stops[index], best)
-        worth[index] += best[stops[index]]
-    chosen, intervals = [], [(0, len(mates))]
-    while intervals:
-        start, stop = intervals.pop()
-        _schedule(starts, stops, worth, start, stop, best)
-        for index in range(len(realised) - 1, -1, -1):
-            i, k = starts[index], stops[index]
-            if start <= i and k < stop and best[i] + worth[index] >= best[stop]:
-                chosen.append(index)
-                intervals.append((i + 1, k))
-                stop = i
-    return realised[np.array(chosen)]
-
-
-@inner
-def _schedule(
-    starts: Ints, stops: Ints, worth: Floats, start: int, stop: int, best: Floats
-) -> None:
-    """best[k]: the most that arcs side by side within [start, k) are worth."""
-    best[start] = 0.0
-    index = np.searchsorted(stops, start)
-    for k in range(start, stop):
-        best[k + 1] = best[k]
-        while index < len(stops) and stops[index] == k:
-            if starts[index] >= start:
-                best[k + 1] = max(best[k + 1], best[starts[index]] + worth[index])
-            index += 1
+            if node != (i, j):
+                cost += min(gap_costs(problem.a, problem.b, node, (i, j)))
+            cost, node = cost + problem.match[i, j], (i + 1, j + 1)
+    return cost + min(gap_costs(problem.a, problem.b, node, problem.match.shape))
 
 
 @kernel
-def alignment_cost(steps: Steps, arcs: ArcPairs, mates: Ints, nested: bool) -> float:
-    chosen = consensus(arcs, mates, steps.match.shape[1], nested)
-    return path_cost(steps, mates) - arcs.gain[chosen].sum()
+def path_columns(problem: Problem, mates: Ints) -> Ints:
+    """(2, columns): the positions in each column of the alignment, or -1."""
+    n, m = problem.match.shape
+    columns, width, node = np.full((2, n + m), -1, np.int64), 0, (0, 0)
+    for i in range(n + 1):
+        stop = (i, mates[i] if i < n else m)
+        if stop[1] >= 0:
+            deleting_first, deleting_last = gap_costs(problem.a, problem.b, node, stop)
+            for turn in range(2):
+                row = turn if deleting_first <= deleting_last else 1 - turn
+                for position in range(node[row], stop[row]):
+                    columns[row, width] = position
+                    width += 1
+            if i < n:
+                columns[0, width], columns[1, width] = stop
+                width, node = width + 1, (i + 1, stop[1] + 1)
+    return columns[:, :width]

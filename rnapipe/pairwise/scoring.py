@@ -1,37 +1,90 @@
-"""Scoring schemes. Each turns two molecules into a `Problem`."""
+"""Scoring schemes. Each describes an RNA as a `Profile`, and prices profiles by its `Tables`."""
 
 import math
-from dataclasses import asdict, dataclass
-from fractions import Fraction
-from functools import cache
+from dataclasses import asdict, astuple, dataclass
+from functools import cache, cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rnapipe.errors import RnapipeError
-from rnapipe.model.alphabet import encode
-from rnapipe.model.arrays import Floats, Ints
+from rnapipe.model.arrays import Bools, Floats, Ints
 from rnapipe.model.molecule import Molecule
-from rnapipe.pairwise.problem import Problem, Steps, arc_pairs
-from rnapipe.pairwise.substitution import base_scores, pair_scores
+from rnapipe.pairwise.partition import Stems
+from rnapipe.pairwise.problem import UNIT, Profile, Tables
+from rnapipe.pairwise.substitution import (
+    IDENTITY,
+    LETTERS,
+    Substitution,
+    default_substitution,
+    letter_codes,
+)
 from rnapipe.parameters import fitted
+
+_MAX_WEIGHT = 10_000  # keeps the integer costs of the longest RNAs far from overflow
+
+
+class Described(NamedTuple):
+    profile: Profile
+    stems: Stems
+    deletion: int  # of every base by an interior gap, from where the profile's costs count
+    own_score: int  # against itself
 
 
 class Scoring(Protocol):
-    def problem(self, a: Molecule, b: Molecule) -> Problem: ...
+    """Must be hashable, as descriptions are cached."""
+
+    @property
+    def tables(self) -> Tables: ...
+
+    def describe(self, molecule: Molecule, free_ends: bool) -> Described: ...
 
 
-class _Arcs(NamedTuple):
-    ends: Ints  # (arcs, 2)
+class _Structure(NamedTuple):
+    letters: Ints
+    arcs: Ints  # (arcs, 2), sorted
     probability: Floats  # (arcs,)
-    paired: Floats  # (n,) the probability that a base is in any arc
+    sides: Floats  # (2, n) the probability that a base opens an arc, and that it closes one
 
     @classmethod
-    def of(cls, molecule: Molecule) -> "_Arcs":
-        ends = np.array(molecule.pairs, np.int64).reshape(-1, 2)
-        probability = np.array(molecule.probabilities or [1.0] * len(ends))
-        paired = np.bincount(ends.ravel(), probability.repeat(2), len(molecule))
-        return cls(ends, probability, np.minimum(paired, 1.0))
+    def of(cls, molecule: Molecule) -> "_Structure":
+        arcs = np.array(molecule.pairs, np.int64).reshape(-1, 2)
+        order = np.lexsort(arcs.T[::-1])
+        probability = np.array(molecule.probabilities or [1.0] * len(arcs))
+        sides = np.array([np.bincount(ends, probability, len(molecule)) for ends in arcs.T], float)
+        sides /= np.maximum(sides.sum(axis=0), 1)
+        return cls(letter_codes(molecule.sequence), arcs[order], probability[order], sides)
+
+    @property
+    def arc_kinds(self) -> Ints:
+        return self.letters[self.arcs[:, 0]] * len(LETTERS) + self.letters[self.arcs[:, 1]]
+
+    def describe(self, kinds: Ints, matched: Ints, gaps: "_Gaps", own_score: int) -> Described:
+        """`matched` is what each base pays in any match."""
+        saved = np.concatenate([[0], np.cumsum(gaps.at_end - gaps.interior)])
+        lead, trail = saved + gaps.end_opening, saved[-1] - saved + gaps.end_opening
+        lead[0] = trail[-1] = 0
+        stems = Stems.of(self.arcs)
+        profile = Profile(
+            kinds.astype(np.uint16),
+            gaps.interior - matched,
+            gaps.opening,
+            lead,
+            trail,
+            self.arcs,
+            self.arc_kinds,
+            np.sqrt(self.probability),
+            stems.of_arc,
+        )
+        return Described(profile, stems, int(gaps.interior.sum()), own_score)
+
+
+class _Gaps(NamedTuple):
+    interior: Ints  # (n,) of each base against a gap
+    at_end: Ints  # (n,)
+    opening: Ints  # (n + 1,)
+    end_opening: int
 
 
 @dataclass(frozen=True)
@@ -50,33 +103,37 @@ class EditCosts:
 
     def __post_init__(self) -> None:
         for name, weight in asdict(self).items():
-            if not 0 <= weight < math.inf:
-                raise RnapipeError(f"{name} must be finite and not negative, but is {weight}")
+            if not 0 <= weight <= _MAX_WEIGHT:
+                raise RnapipeError(f"{name} must be from 0 to {_MAX_WEIGHT}, but is {weight}")
 
-    def problem(self, a: Molecule, b: Molecule) -> Problem:
-        first, second = _Arcs.of(a), _Arcs.of(b)
-        letters_a, letters_b = (np.frombuffer(m.sequence.encode(), np.uint8) for m in (a, b))
-        differ = (letters_a[:, None] != letters_b).astype(float)
-        match = self.w_m * differ + self.w_b / 2 * np.add.outer(first.paired, second.paired)
-        delete, insert = (
-            np.tile(self.w_d + arcs.paired * (self.w_r / 2 - self.w_d), (2, 1))
-            for arcs in (first, second)
-        )
-        gain = 2 * self.w_b + (self.w_m - self.w_am / 2) * _sum_at_ends(differ, first, second)
-        gain *= np.minimum.outer(first.probability, second.probability)
-        certain = a.probabilities is None and b.probabilities is None
-        return Problem(
-            Steps(match, delete, insert, np.full(2, float(self.gap_open))),
-            arc_pairs(first.ends, second.ends, len(b), gain),
-            offset=0.0,
-            quantum=self._quantum() if certain else 0.0,
+    @cached_property
+    def tables(self) -> Tables:
+        w_d, w_m, half_am, half_b, half_r, gap_open = self._integers
+        differ = 1 - np.eye(len(LETTERS), dtype=np.int64)
+        gain = 4 * half_b + (w_m - half_am) * _at_both_ends(differ)
+        return Tables(
+            w_m * differ, gain, math.gcd(w_d, w_m, half_am, half_b, half_r, gap_open) or 1
         )
 
-    def _quantum(self) -> float:
-        units = (self.w_d, self.w_m, self.w_am / 2, self.w_b / 2, self.w_r / 2, self.gap_open)
-        fractions = [Fraction(str(unit)) for unit in units]
-        scale = math.lcm(*(fraction.denominator for fraction in fractions))
-        return math.gcd(*(int(fraction * scale) for fraction in fractions)) / scale
+    def describe(self, molecule: Molecule, free_ends: bool) -> Described:
+        w_d, _, _, half_b, half_r, gap_open = self._integers
+        structure = _Structure.of(molecule)
+        paired, quantum = structure.sides.sum(axis=0), self.tables.quantum
+        gap = w_d + _multiples(paired * (half_r - w_d) / UNIT, quantum)
+        opening = np.full(len(molecule) + 1, gap_open)
+        gaps = _Gaps(gap, 0 * gap, opening, 0) if free_ends else _Gaps(gap, gap, opening, gap_open)
+        return structure.describe(
+            structure.letters, _multiples(paired * half_b / UNIT, quantum), gaps, 0
+        )
+
+    @cached_property
+    def _integers(self) -> list[int]:
+        return _multiples(np.array(astuple(self)) / [1, 1, 2, 2, 2, 1], 1).tolist()
+
+
+_LEVELS = 5  # to which the probability of opening or closing an arc is rounded
+_GAP_CENTRE = 0.75  # from a loop's 5' end
+_QUANTUM = UNIT // 10  # a coarse grid of costs lets a lower bound prove optimality sooner
 
 
 @dataclass(frozen=True)
@@ -87,54 +144,80 @@ class LogOddsCosts:
     each other, so that a molecule is at distance 0 from itself.
     """
 
+    substitution: Substitution
     gap_open: float
+    helix_gap: float  # the further share of that for opening between two paired bases
+    loop_gap: float  # and in a loop, times the distance from where curators put their gaps
     gap_extend: float
-    end_gap_open: float
+    paired_extend: float  # more for each paired base in a gap
+    end_gap_open: float  # shares, up to 1, of the interior costs
     end_gap_extend: float
+    base_weight: float  # of the base substitution table
+    identity: float  # for two equal bases, whichever they are
     arc_bonus: float  # for any two matched arcs
     pair_weight: float  # of the pair substitution table
     state_mismatch: float  # for matching a paired base with an unpaired one
+    side_mismatch: float  # and one that opens an arc with one that closes
 
-    _QUANTUM = 0.05
-
-    def problem(self, a: Molecule, b: Molecule) -> Problem:
-        first, second = _Arcs.of(a), _Arcs.of(b)
-        codes_a, codes_b = encode(a.sequence), encode(b.sequence)
-        bases = base_scores()[codes_a][:, codes_b]
-        match = self.state_mismatch * np.abs(np.subtract.outer(first.paired, second.paired)) - bases
-        pairs = pair_scores()[*codes_a[first.ends].T][:, *codes_b[second.ends].T]
-        gain = self._gain(pairs, _sum_at_ends(bases, first, second))
-        gain *= np.sqrt(np.outer(first.probability, second.probability))
-        extend = self._round(np.array([[self.gap_extend], [self.end_gap_extend]]))
-        opening = self._round(np.array([self.gap_open, self.end_gap_open]))
-        return Problem(
-            Steps(self._round(match), extend.repeat(len(a), 1), extend.repeat(len(b), 1), opening),
-            arc_pairs(first.ends, second.ends, len(b), self._round(gain)),
-            offset=(self._self_score(codes_a, first) + self._self_score(codes_b, second)) / 2,
-            quantum=self._QUANTUM,
+    @cached_property
+    def tables(self) -> Tables:
+        opens, closes = np.divmod(np.arange(_LEVELS**2), _LEVELS)
+        states = np.stack([_LEVELS - 1 - opens - closes, opens, closes], axis=1) / (_LEVELS - 1)
+        state, side = self.state_mismatch, self.side_mismatch
+        unlike = (
+            states @ np.array([[0, state, state], [state, 0, side], [state, side, 0]]) @ states.T
+        )
+        bases = self.base_weight * self.substitution.by_letter() + self.identity * IDENTITY
+        match = (unlike[:, None, :, None] - bases[:, None, :]).reshape(len(unlike) * len(bases), -1)
+        rounded = _multiples(bases, _QUANTUM)
+        arcs = _multiples(
+            self.arc_bonus + self.pair_weight * self.substitution.by_letter_pair(), _QUANTUM
+        )
+        return Tables(
+            _multiples(match, _QUANTUM), np.maximum(arcs - _at_both_ends(rounded), 0), _QUANTUM
         )
 
-    def _gain(self, pairs: Floats, bases: Floats) -> Floats:
-        """What matching two arcs is worth, in place of matching their bases alone."""
-        return np.maximum(self.arc_bonus + self.pair_weight * pairs - bases, 0.0)
-
-    def _self_score(self, codes: Ints, arcs: _Arcs) -> float:
-        bases = base_scores()[codes, codes]
-        ends = codes[arcs.ends].T
-        gain = self._gain(pair_scores()[*ends, *ends], bases[arcs.ends].sum(axis=1))
-        return float(self._round(bases).sum() + self._round(gain * arcs.probability).sum())
-
-    def _round(self, costs: Floats) -> Floats:
-        """Whole multiples of the quantum let a lower bound prove optimality sooner."""
-        return np.ascontiguousarray(np.rint(costs / self._QUANTUM) * self._QUANTUM)
+    def describe(self, molecule: Molecule, free_ends: bool) -> Described:
+        structure = _Structure.of(molecule)
+        opens, closes = np.rint(structure.sides * (_LEVELS - 1)).astype(int)
+        kinds = (opens * _LEVELS + closes) * len(LETTERS) + structure.letters
+        paired = structure.sides.sum(axis=0)
+        within = np.minimum(np.append(paired, 0), np.insert(paired, 0, 0))
+        dearer = self.helix_gap * within + self.loop_gap * _off_centre(paired > 0.5)
+        extend = self.gap_extend + self.paired_extend * paired
+        ends = 0 if free_ends else 1
+        gaps = _Gaps(
+            _multiples(extend, _QUANTUM),
+            _multiples(ends * min(self.end_gap_extend, 1) * extend, _QUANTUM),
+            _multiples(self.gap_open, _QUANTUM)
+            + _multiples(self.gap_open * np.minimum(dearer, 1), _QUANTUM),
+            int(_multiples(ends * min(self.end_gap_open, 1) * self.gap_open, _QUANTUM)),
+        )
+        gains = self.tables.gain.diagonal()[structure.arc_kinds] * structure.probability
+        own_score = (
+            _multiples(gains / UNIT, _QUANTUM).sum() - self.tables.match.diagonal()[kinds].sum()
+        )
+        return structure.describe(kinds, np.zeros(len(molecule), np.int64), gaps, int(own_score))
 
 
 @cache
 def default_scoring() -> LogOddsCosts:
-    return LogOddsCosts(**fitted("pairwise"))
+    return LogOddsCosts(default_substitution(), **fitted("pairwise"))
 
 
-def _sum_at_ends(table: Floats, first: _Arcs, second: _Arcs) -> Floats:
-    """For all pairs of arcs, the table's entries at their left and their right cell, added."""
-    left, right = (table[first.ends[:, end]][:, second.ends[:, end]] for end in (0, 1))
-    return left + right
+def _off_centre(paired: Bools) -> Floats:
+    """For each place between bases, its distance from the _GAP_CENTRE of its loop, in loops."""
+    places, ends = np.arange(len(paired) + 1), np.flatnonzero(np.pad(paired, 1, constant_values=1))
+    after = np.searchsorted(ends, places, "right")
+    start, length = ends[after - 1], ends[after] - ends[after - 1] - 1
+    return np.abs(places - start - _GAP_CENTRE * length) / (length + 1)
+
+
+def _multiples(costs: ArrayLike, quantum: int) -> Ints:
+    """Costs as integers, rounded to the quantum."""
+    return np.rint(np.asarray(costs) * (UNIT / quantum)).astype(np.int64) * quantum
+
+
+def _at_both_ends(table: Ints) -> Ints:
+    """For all pairs of kinds of arc, the table's entries for their left and right ends, added."""
+    return np.kron(table, np.ones_like(table)) + np.kron(np.ones_like(table), table)

@@ -1,81 +1,154 @@
-"""Bound, prune, solve: the exact engines run only on what the bounds cannot rule out."""
+"""Bound, prune, solve.
 
-import heapq
-import itertools
-import math
+The Lagrangian bound comes close to the optimum long before its paths do. So the exact search is
+not asked to beat the best known path, but for any alignment within a limit just above the bound,
+which leaves little to search. If there is none, the limit is a better bound, and it is raised.
+"""
+
 from typing import NamedTuple
 
 import numpy as np
 
-from rnapipe.pairwise.bound import Bounds, Region, prune, tighten
-from rnapipe.pairwise.grid import Band, full_band
-from rnapipe.pairwise.jiang import nested_optimum
-from rnapipe.pairwise.problem import TOLERANCE, Problem, Solution, alignment_cost
+from rnapipe.model.arrays import Bools, Ints
+from rnapipe.pairwise import fpt
+from rnapipe.pairwise.bound import Bounds, Schedule, ascend, balance, relax, survey
+from rnapipe.pairwise.consensus import alignment_cost
+from rnapipe.pairwise.grid import Band, Grid, band_within, best_path, new_grid
+from rnapipe.pairwise.problem import INFINITE, Problem
 
-_NESTED_ROUNDS = 6  # few, since the exact step is polynomial
-_ROOT_ROUNDS = (10, 30, 100)
-_BRANCH_ROUNDS = (10, 10)
+# These decide only the speed. They were tuned on ArchiveII, in units of the mean gain.
+_ROUNDS = 6
+_BAND_WIDTH = 5.5
+_STEPS, _MORE_STEPS = 17, 1.45  # in the first round, and the factor for each next one
+_STEP_LENGTH, _BALANCE_RATE, _SHRINK = 0.235, 0.05, 0.5  # likewise
+_DECAY = 0.07  # of the step length over one round
+_SETTLED = 2.6  # a search is premature while a round still raises the bound by more
+_LIMIT_STEP = 0.4
+_SEARCH_SHARE = 1.5  # of the work so far, for a search before the last round
 
-
-def solve_nested(problem: Problem) -> Solution:
-    """The optimum among alignments with a nested consensus."""
-    region, bounds = _whole_problem(problem)
-    bounds = tighten(problem.steps, region, bounds, _slack(problem), True, _NESTED_ROUNDS)
-    mates, cost = bounds.mates, bounds.upper
-    if bounds.upper - bounds.lower > _slack(problem):
-        region = prune(problem.steps, region, bounds.upper)
-        mates, cost = nested_optimum(problem.steps, region.arcs, region.band)
-    return Solution(mates, cost, cost)
-
-
-class _Branch(NamedTuple):
-    lower: float
-    serial: int  # breaks ties, so that the order of work is fixed
-    region: Region
+_ITEM_WORK = 25  # an item of the search takes as long as this many nodes of the grid
+_FIRST_CAPACITY = 2**16
 
 
-def solve_crossing(problem: Problem, budget: int) -> Solution:
-    """Best-first branch and bound, which stops once it has visited `budget` grid nodes."""
-    steps, slack, serials = problem.steps, _slack(problem), itertools.count()
-    region, bounds = _whole_problem(problem)
-    queue = [_Branch(-math.inf, next(serials), region)]
-    while queue and bounds.upper - queue[0].lower > slack:
-        if bounds.work > budget:
-            cost = alignment_cost(steps, problem.arcs, bounds.mates, False)
-            return Solution(bounds.mates, cost, min(queue[0].lower, cost))
-        lower, serial, region = heapq.heappop(queue)
-        bounds = bounds._replace(lower=lower, work=bounds.work + steps.match.size)
-        for stage, rounds in enumerate(_BRANCH_ROUNDS if serial else _ROOT_ROUNDS):
-            if stage:
-                region = prune(steps, region, bounds.upper - slack)
-            bounds = tighten(steps, region, bounds, slack, False, rounds)
-            if bounds.upper - bounds.lower <= slack:
+class Solution(NamedTuple):
+    mates: Ints  # (n,) the position matched to each base of the first RNA, or -1
+    cost: int
+    lower_bound: int
+
+
+class Solver:
+    """Stops after about `budget` nodes of work, or at about 200 bytes times `capacity`."""
+
+    def __init__(self, problem: Problem, crossing: Bools, budget: int, capacity: int) -> None:
+        self._problem, self._crossing = problem, crossing
+        self._budget, self._max_capacity = budget, capacity
+        self._capacity = min(_FIRST_CAPACITY, capacity)
+        self._mean_gain = int(problem.arcs.gain.mean()) if len(problem.arcs.gain) else 0
+        self._bounds = Bounds(-INFINITE, INFINITE, np.zeros(0, np.int64), 0)
+        self._searched = False
+
+    def solve(self, insist_on_search: bool = False) -> Solution:
+        """With `insist_on_search`, the answer is the search's even if the bounds meet without it."""
+        problem, gain = self._problem, self._mean_gain
+        relaxation = relax(problem)
+        grid, band = relaxation.grid, None
+        self._bounds = survey(problem, relaxation, self._bounds)
+        for number in range(_ROUNDS):
+            if self._done:
                 break
-        else:
-            for child in _split(region, bounds.contested, steps.match.shape[1]):
-                heapq.heappush(queue, _Branch(bounds.lower, next(serials), child))
-    return Solution(bounds.mates, bounds.upper, bounds.upper)
+            band, before = _union(band, self._good_paths(grid)), self._bounds.lower
+            steps, scale = round(_STEPS * _MORE_STEPS**number), _SHRINK**number
+            schedule = Schedule(steps, _STEP_LENGTH * scale * gain, _DECAY ** (1 / steps), True)
+            balance(problem, relaxation, _BALANCE_RATE * scale)
+            ascended = ascend(problem, relaxation, band, self._bounds, schedule)
+            self._bounds = survey(problem, relaxation, ascended)
+            if number == _ROUNDS - 1:
+                self._deepen(grid, self._budget)
+            elif self._bounds.lower - before < _SETTLED * gain:
+                self._deepen(grid, int(_SEARCH_SHARE * self._bounds.work))
+
+        if not self._proved:
+            band = _union(band, self._good_paths(grid))
+            self._bounds = ascend(
+                problem, relaxation, band, self._bounds, Schedule(40, gain / 4, 1.0, False)
+            )
+        elif insist_on_search and not self._searched:
+            self._search(grid, self._bounds.upper, self._budget)
+        return self._solution()
+
+    def solve_unmasked(self) -> Solution:
+        """The search alone, over every cell."""
+        grid = new_grid(self._problem.match)
+        grid.before[:] = grid.after[:] = 0
+        self._search(grid, INFINITE // 4, self._budget)
+        return self._solution()
+
+    @property
+    def _proved(self) -> bool:
+        return self._bounds.upper - self._bounds.lower < self._problem.quantum
+
+    @property
+    def _done(self) -> bool:
+        return self._proved or self._bounds.work > self._budget
+
+    def _good_paths(self, grid: Grid) -> Band:
+        a, b = self._problem.a, self._problem.b
+        cheapest = min((grid.before[:, -1] + a.trail).min(), (grid.before[-1] + b.trail).min())
+        return band_within(grid, cheapest + int(_BAND_WIDTH * self._mean_gain))
+
+    def _solution(self) -> Solution:
+        lower, upper, mates, _ = self._bounds
+        quantum = self._problem.quantum
+        return Solution(mates, upper, -(-lower // quantum) * quantum)
+
+    def _deepen(self, grid: Grid, allowance: int) -> None:
+        """Raise the limit until the search succeeds, or would take more than the allowance."""
+        step, previous = max(int(_LIMIT_STEP * self._mean_gain), self._problem.quantum), 0
+        while not self._done:
+            limit = min(self._bounds.lower + step, self._bounds.upper - self._problem.quantum)
+            outcome = self._search(grid, limit, min(allowance, self._budget - self._bounds.work))
+            if outcome.status != fpt.ABOVE_LIMIT or 3 * _ITEM_WORK * outcome.work > allowance:
+                return
+            if outcome.work <= 1.5 * previous:
+                step *= 2
+            previous = outcome.work
+
+    def _search(self, grid: Grid, limit: int, allowance: int) -> fpt.Outcome:
+        problem = self._problem
+        while True:
+            outcome = fpt.search(
+                problem, self._crossing, grid, limit, allowance // _ITEM_WORK, self._capacity
+            )
+            work = self._bounds.work + _ITEM_WORK * outcome.work + problem.match.size
+            self._bounds = self._bounds._replace(work=work)
+            if outcome.status != fpt.OUT_OF_ROOM or self._capacity == self._max_capacity:
+                break
+            self._capacity = min(4 * self._capacity, self._max_capacity)
+        if outcome.status == fpt.ABOVE_LIMIT:
+            self._bounds = self._bounds._replace(lower=limit + 1)
+        elif outcome.status == fpt.SOLVED:
+            mates = _path_through(problem, grid, outcome.arcs)
+            cost = alignment_cost(problem, mates)
+            assert cost == outcome.cost, "the traceback disagrees with the search"
+            self._bounds, self._searched = Bounds(cost, cost, mates, work), True
+        return outcome
 
 
-def _split(region: Region, cell: int, width: int) -> tuple[Region, Region]:
-    """Either the path matches the cell, or no arc pair ends there."""
-    band, arcs, shares = region
-    i, j = divmod(cell, width)
-    through = Band(band.low.copy(), band.high.copy())
-    through.high[: i + 1] = np.minimum(band.high[: i + 1], j)
-    through.low[i + 1 :] = np.maximum(band.low[i + 1 :], j + 1)
-    # A cell that is certain needs no share: the whole gain can wait at the other end.
-    moved = np.select([arcs.left == cell, arcs.right == cell], [0.0, arcs.gain], shares)
-    elsewhere = (arcs.left != cell) & (arcs.right != cell)
-    return Region(through, arcs, moved), Region(band, arcs.subset(elsewhere), shares[elsewhere])
+def _union(band: Band | None, other: Band) -> Band:
+    return (
+        other
+        if band is None
+        else Band(np.minimum(band.low, other.low), np.maximum(band.high, other.high))
+    )
 
 
-def _whole_problem(problem: Problem) -> tuple[Region, Bounds]:
-    n, m = problem.steps.match.shape
-    region = Region(full_band(n, m), problem.arcs, problem.arcs.gain / 2)
-    return region, Bounds(-math.inf, math.inf, np.full(n, -1), -1, 0)
-
-
-def _slack(problem: Problem) -> float:
-    """How close the bounds must be for no better alignment to fit between them."""
-    return max(problem.quantum - 10 * TOLERANCE, 10 * TOLERANCE)
+def _path_through(problem: Problem, grid: Grid, arcs: Ints) -> Ints:
+    """The best path that matches both ends of these arc pairs. It overwrites `grid.before`."""
+    n, m = problem.match.shape
+    i, j = problem.arcs.ends[arcs].reshape(-1, 2).T
+    low, high = np.zeros(n + 1, np.int64), np.full(n + 1, m)
+    low[i + 1], high[i] = j + 1, j
+    band = Band(np.maximum.accumulate(low), np.minimum.accumulate(high[::-1])[::-1].copy())
+    mates = np.empty(n, np.int64)
+    best_path(problem.a, problem.b, band, grid._replace(match=problem.match), mates)
+    return mates

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from functools import partial
 from itertools import combinations
 
@@ -5,10 +6,11 @@ import numpy as np
 import pytest
 
 from rnapipe import EditCosts, Molecule, RnapipeError, align
-from rnapipe.pairwise.grid import full_band
-from rnapipe.pairwise.jiang import nested_optimum
+from rnapipe.model.structure import cross
+from rnapipe.pairwise import api
+from rnapipe.pairwise.partition import Stems, choose_partition
 from rnapipe.pairwise.scoring import default_scoring
-from tests.reference.alignment import edit_cost, optimum, problem_cost
+from tests.reference.alignment import edit_cost, integer_programme, optimum, table_cost
 from tests.support import SHARED, needs_shared_data, random_sequence, read_structures, read_table
 
 
@@ -27,49 +29,78 @@ def random_costs(random):
     return EditCosts(*weights.round(random.choice([0, 1, 8])).tolist())
 
 
+def random_stems(random, stems):
+    """Short, bulged stems that cross at random."""
+    order, sizes = random.permutation(np.arange(stems).repeat(2)), random.integers(1, 4, stems)
+    places, length = {}, 0
+    for stem in order:
+        for _ in range(sizes[stem]):
+            length += int(random.random() < 0.3)
+            places.setdefault(stem, []).append(length)
+            length += 1
+    pairs = [(ends[k], ends[-1 - k]) for ends in places.values() for k in range(len(ends) // 2)]
+    return Molecule(random_sequence(random, length), pairs)
+
+
+def tangle(random, length):
+    return Molecule("A" * length, np.sort(random.permutation(length).reshape(-1, 2)).tolist())
+
+
 def matches_of(result):
     return [tuple(match) for match in result.matches().tolist()]
 
 
-@pytest.mark.parametrize("method", ["auto", "jiang"])
+CROSSING = [{"method": "auto"}, {"method": "fpt"}, {"method": "fpt", "mask": False}]
+NESTED = [{"method": "jiang"}, {"method": "jiang", "mask": False}]
+
+
+@pytest.mark.parametrize("nested", [False, True])
 @pytest.mark.parametrize("seed", range(60))
-def test_edit_costs_agree_with_brute_force(seed, method):
+def test_edit_costs_agree_with_brute_force(seed, nested):
     random = np.random.default_rng(seed)
     a, b = (random_molecule(random, random.integers(4, 8)) for _ in range(2))
     costs = random_costs(random)
-    result = align(a, b, method, costs)
-    assert result.optimal
-    assert result.cost == pytest.approx(
-        optimum(a, b, method == "jiang", partial(edit_cost, a, b, w=costs)), abs=1e-5
-    )
+    best = optimum(a, b, nested, partial(edit_cost, a, b, w=costs))
+    for engine in NESTED if nested else CROSSING:
+        result = align(a, b, scoring=costs, **engine)
+        assert result.optimal and result.cost == pytest.approx(best, abs=1e-6)
 
 
+@pytest.mark.parametrize("mode", ["global", "semi-global"])
 @pytest.mark.parametrize("kinds", ["mm", "me", "ee"])
-@pytest.mark.parametrize("seed", range(25))
-def test_default_scoring_and_alternative_pairs_agree_with_brute_force(seed, kinds):
+@pytest.mark.parametrize("seed", range(20))
+def test_default_scoring_and_alternative_pairs_agree_with_brute_force(seed, kinds, mode):
     random = np.random.default_rng(seed)
     make = {"m": random_molecule, "e": random_ensemble}
     a, b = (make[kind](random, random.integers(4, 7)) for kind in kinds)
-    cost = partial(problem_cost, default_scoring().problem(a, b))
-    result = align(a, b)
-    assert result.optimal
-    assert result.cost == pytest.approx(optimum(a, b, kinds == "ee", cost))
-    assert result.cost == pytest.approx(cost(matches_of(result), result.matched_arcs))
+    cost = table_cost(default_scoring(), a, b, mode)
+    best = optimum(a, b, kinds == "ee", cost)
+    for engine in CROSSING:
+        result = align(a, b, mode=mode, **engine)
+        assert result.optimal and result.cost == pytest.approx(best)
+        assert result.cost == pytest.approx(cost(matches_of(result), result.matched_arcs))
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_branching_closes_the_gap_on_tangled_structures(seed):
+@pytest.mark.parametrize("seed", range(25))
+def test_crossing_stems_agree_with_an_integer_programme(seed):
     random = np.random.default_rng(seed)
-    a, b = (
-        Molecule("A" * n, np.sort(random.permutation(n).reshape(-1, 2)).tolist()) for n in (8, 10)
-    )
-    costs = EditCosts(w_b=3, w_r=2.2)
-    assert align(a, b, scoring=costs).cost == pytest.approx(
-        optimum(a, b, False, partial(edit_cost, a, b, w=costs))
-    )
+    a, b = (random_stems(random, 4) for _ in range(2))
+    costs = replace(random_costs(random), gap_open=0, w_b=2.5)
+    best = integer_programme(a, b, costs)
+    for engine in CROSSING:
+        assert align(a, b, scoring=costs, **engine).cost == pytest.approx(best, abs=1e-5)
 
 
-@pytest.mark.parametrize("method", ["auto", "jiang"])
+@pytest.mark.parametrize("seed", range(40))
+def test_the_mask_changes_no_cost(seed):
+    random = np.random.default_rng(seed)
+    a, b = (random_stems(random, 5) if seed % 4 else random_ensemble(random, 35) for _ in range(2))
+    scoring = random_costs(random) if seed % 3 else None
+    for engines in (CROSSING, NESTED):
+        assert len({align(a, b, scoring=scoring, **engine).cost for engine in engines}) == 1
+
+
+@pytest.mark.parametrize("method", ["auto", "fpt", "jiang"])
 @pytest.mark.parametrize("seed", range(15))
 def test_rescoring_gives_the_cost_and_swapping_changes_nothing(seed, method):
     random = np.random.default_rng(seed)
@@ -78,36 +109,82 @@ def test_rescoring_gives_the_cost_and_swapping_changes_nothing(seed, method):
     result, swapped = align(a, b, method, costs), align(b, a, method, costs)
     assert [row.replace("-", "") for row in result.rows] == [a.sequence, b.sequence]
     assert edit_cost(a, b, matches_of(result), result.matched_arcs, costs) == pytest.approx(
-        result.cost, abs=1e-5
+        result.cost, abs=1e-6
     )
     assert (swapped.cost, swapped.rows[::-1]) == (result.cost, result.rows)
 
 
-@pytest.mark.parametrize("seed", range(15))
-def test_pruning_keeps_the_nested_optimum(seed):
+@pytest.mark.parametrize("seed", range(20))
+def test_the_partition_is_valid_and_minimal(seed):
     random = np.random.default_rng(seed)
-    a, b = (random_ensemble(random, random.integers(25, 45)) for _ in range(2))
-    problem = default_scoring().problem(a, b)
-    _, unpruned = nested_optimum(problem.steps, problem.arcs, full_band(len(a), len(b)))
-    assert align(a, b, "jiang").cost == pytest.approx(unpruned + problem.offset)
+    arcs = [sorted(random_stems(random, 5).pairs) for _ in range(2)]
+    a, b = (Stems.of(np.array(each)) for each in arcs)
+    partition = choose_partition(a, b)
+    in_cr = {
+        (p, q): partition.crossing[x, y]
+        for p, x in zip(arcs[0], a.of_arc, strict=True)
+        for q, y in zip(arcs[1], b.of_arc, strict=True)
+    }
+    for (p, q), crossing in in_cr.items():
+        rivals = [(u, v) for u, v in in_cr if cross(p, u) and cross(q, v) and (p < u) == (q < v)]
+        assert crossing == any(not in_cr[rival] for rival in rivals)
+    inner = [
+        np.array(each)[stems.size.cumsum() - 1] for each, stems in zip(arcs, (a, b), strict=True)
+    ]
+    places = np.arange(60)[:, None] + 0.5
+    covers = [((ends[:, 0] < places) & (places < ends[:, 1])).astype(int) for ends in inner]
+    assert partition.k == (covers[0] @ partition.crossing @ covers[1].T).max()
+
+
+def test_without_knots_on_one_side_fpt_is_jiang():
+    a = Molecule.from_dot_bracket("GGGAACCAACCCAAGG", "(((..[[..)))..]]")
+    b = Molecule.from_dot_bracket("GCGACCACGCAAAGG", "(((....))).(..)")
+    assert align(a, b, "fpt") == align(a, b, "jiang")
+    result = align(a, a, "fpt")
+    assert (result.k, result.s) == (1, 2)
 
 
 def test_a_small_budget_gives_an_honest_gap():
     random = np.random.default_rng(3)
-    a, b = (
-        Molecule("A" * 24, np.sort(random.permutation(24).reshape(-1, 2)).tolist())
-        for _ in range(2)
-    )
+    a, b = tangle(random, 24), tangle(random, 24)
     hurried, proved = (align(a, b, scoring=EditCosts(), budget=budget) for budget in (0, 10**9))
     assert proved.optimal and not hurried.optimal
-    assert -np.inf < hurried.lower_bound < proved.cost <= hurried.cost
+    assert 0 <= hurried.lower_bound < proved.cost <= hurried.cost
+    assert edit_cost(a, b, matches_of(hurried), hurried.matched_arcs, EditCosts()) == pytest.approx(
+        hurried.cost
+    )
 
 
-@pytest.mark.parametrize("scoring", [None, EditCosts()])
-def test_a_molecule_is_at_no_distance_from_itself(scoring):
+@pytest.mark.parametrize("capacity", [2**3, 2**5, 2**7, 2**9])
+def test_too_little_memory_costs_the_proof_but_not_the_truth(monkeypatch, capacity):
+    random = np.random.default_rng(5)
+    pairs = [(tangle(random, 24), tangle(random, 24)) for _ in range(4)]
+    costs = [align(*pair, "fpt").cost for pair in pairs]
+    monkeypatch.setattr(api, "_AUTO_CAPACITY", capacity)
+    monkeypatch.setattr(api, "_EXACT_CAPACITY", capacity)
+    results = [align(*pair) for pair in pairs]
+    assert all(r.lower_bound <= cost <= r.cost for r, cost in zip(results, costs, strict=True))
+    assert not all(result.optimal for result in results)
+    with pytest.raises(RnapipeError, match="use auto"):
+        align(*pairs[0], "fpt", mask=False)
+
+
+@pytest.mark.parametrize("scoring", [None, EditCosts(gap_open=1)])
+def test_a_molecule_is_at_no_distance_from_itself_and_is_found_in_a_longer_one(scoring):
     a = Molecule.from_dot_bracket("GGGAACCAACCCNAGG", "(((..[[..)))..]]")
     result = align(a, a, scoring=scoring)
     assert (result.cost, result.rows, len(result.matched_arcs)) == (0, (a.sequence,) * 2, 5)
+    longer = Molecule.from_dot_bracket(
+        f"GGAAACCU{a.sequence}UUU", f"((...)).{a.to_dot_bracket()}..."
+    )
+    found = align(a, longer, scoring=scoring, mode="semi-global")
+    assert (found.cost, found.rows[0]) == (0, f"--------{a.sequence}---")
+    assert align(longer, a, scoring=scoring, mode="semi-global").cost > 0
+
+
+def test_an_ambiguity_code_is_nearer_to_the_bases_it_stands_for():
+    costs = {x: align(Molecule(f"CCC{x}CCC"), Molecule("CCCACCC")).cost for x in "ARY"}
+    assert costs["A"] < costs["R"] < costs["Y"]
 
 
 def test_an_empty_molecule_aligns_to_gaps():
@@ -115,22 +192,31 @@ def test_an_empty_molecule_aligns_to_gaps():
     assert (result.cost, result.rows) == (6, ("---", "ACG"))
 
 
-def test_wrong_arguments_are_named():
-    with pytest.raises(RnapipeError, match="unknown method 'fast'"):
-        align(Molecule("A"), Molecule("A"), "fast")
-    with pytest.raises(RnapipeError, match="w_b must be finite and not negative"):
+@pytest.mark.parametrize(
+    ("length", "options", "message"),
+    [
+        (1, {"method": "fast"}, "unknown method 'fast'"),
+        (1, {"mode": "local"}, "unknown mode 'local'"),
+        (1, {"mask": False}, "auto always uses the mask"),
+        (5000, {}, "too large: 5000 and 5000 bases"),
+    ],
+)
+def test_wrong_arguments_are_named(length, options, message):
+    with pytest.raises(RnapipeError, match=message):
+        align(Molecule("A" * length), Molecule("A" * length), **options)
+
+
+def test_a_negative_weight_is_refused():
+    with pytest.raises(RnapipeError, match="w_b must be from 0"):
         EditCosts(w_b=-1)
 
 
 @needs_shared_data
-def test_costs_agree_with_an_integer_programme():
+@pytest.mark.parametrize("method", ["auto", "fpt"])
+def test_the_reference_costs_of_real_rnas_are_reproduced(method):
     rows = read_table(SHARED / "structures" / "optimal_costs.tsv")
     files = {name: read_structures(name) for name in {row["file"] for row in rows}}
-    proved = 0
+    assert len(rows) == 160
     for row in rows:
-        result = align(
-            *(files[row["file"]][row[side]] for side in "ab"), scoring=EditCosts(), budget=10**7
-        )
-        assert result.lower_bound - 1e-6 <= float(row["cost"]) <= result.cost + 1e-6
-        proved += result.optimal
-    assert proved >= len(rows) / 2
+        result = align(*(files[row["file"]][row[side]] for side in "ab"), method, EditCosts())
+        assert result.optimal and result.cost == pytest.approx(float(row["cost"])), row

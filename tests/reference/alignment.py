@@ -1,7 +1,13 @@
 """Alignment by enumeration, priced by the edit operations as the papers define them."""
 
 import re
-from itertools import combinations
+from itertools import combinations, product
+
+import numpy as np
+from scipy.optimize import LinearConstraint, milp
+from scipy.sparse import lil_array
+
+from rnapipe.pairwise.problem import UNIT
 
 
 def matchings(n, m):
@@ -53,22 +59,38 @@ def edit_cost(a, b, matches, consensus, w):
     return cost
 
 
-def problem_cost(problem, matches, consensus):
-    """The cost under any scoring, by its own tables, with either order of adjacent gaps."""
-    steps, (n, m) = problem.steps, problem.steps.match.shape
+def table_cost(scoring, a, b, mode="global"):
+    """The cost function of any scoring, read off its tables, with either order of adjacent gaps."""
+    first, second = scoring.describe(a, False), scoring.describe(b, mode != "global")
+    x, y, tables = first.profile, second.profile, scoring.tables
+    own = first.own_score + (second if mode == "global" else first).own_score
 
-    def gap(costs, start, stop, at, length):
-        kind = int(at in (0, length))
-        return steps.opening[kind] + costs[kind, start:stop].sum() if stop > start else 0
+    def gap(rna, other, start, stop, at):
+        if start == stop:
+            return 0
+        return {len(other.kinds): rna.trail[start], 0: rna.lead[stop]}.get(at, other.opening[at])
 
-    cost = problem.offset + sum(steps.match[match] for match in matches)
-    for (i0, j0), (i, j) in zip([(-1, -1), *matches], [*matches, (n, m)], strict=True):
-        cost += min(
-            gap(steps.delete, i0 + 1, i, delete_at, m) + gap(steps.insert, j0 + 1, j, insert_at, n)
-            for delete_at, insert_at in ((j0 + 1, i), (j, i0 + 1))
+    def cost(matches, consensus):
+        total = first.deletion + second.deletion + own // 2
+        total += sum(
+            tables.match[x.kinds[i], y.kinds[j]] - x.credit[i] - y.credit[j] for i, j in matches
         )
-    gains = {(left, right): gain for left, right, gain in zip(*problem.arcs, strict=True)}
-    return cost - sum(gains.get((p[0] * m + q[0], p[1] * m + q[1]), 0) for p, q in consensus)
+        for (i0, j0), (i, j) in zip(
+            [(-1, -1), *matches], [*matches, (len(a), len(b))], strict=True
+        ):
+            total += min(
+                gap(x, y, i0 + 1, i, delete_at) + gap(y, x, j0 + 1, j, insert_at)
+                for delete_at, insert_at in ((j0 + 1, i), (j, i0 + 1))
+            )
+        for arc_a, arc_b in consensus:
+            p, q = sorted(a.pairs).index(arc_a), sorted(b.pairs).index(arc_b)
+            gain = tables.gain[x.arc_kinds[p], y.arc_kinds[q]] * (
+                x.arc_weights[p] * y.arc_weights[q]
+            )
+            total -= round(gain / tables.quantum) * tables.quantum
+        return total / UNIT
+
+    return cost
 
 
 def optimum(a, b, nested, cost):
@@ -77,3 +99,39 @@ def optimum(a, b, nested, cost):
         for matches in matchings(len(a), len(b))
         for consensus in consensus_structures(a, b, matches, nested)
     )
+
+
+def integer_programme(a, b, w):
+    """The optimal edit cost with linear gaps, by HiGHS: a unit flow through the edit grid."""
+    n, m = len(a), len(b)
+    base = edit_cost(a, b, [], (), w)
+    steps = [
+        ((i, j), (i + di, j + dj))
+        for i in range(n + 1)
+        for j in range(m + 1)
+        for di, dj in ((1, 0), (0, 1), (1, 1))
+        if i + di <= n and j + dj <= m
+    ]
+    match = {s: index for index, (s, t) in enumerate(steps) if t == (s[0] + 1, s[1] + 1)}
+    arcs = list(product(a.pairs, b.pairs))
+    costs = np.zeros(len(steps) + len(arcs))
+    for cell, index in match.items():
+        costs[index] = edit_cost(a, b, [cell], (), w) - base
+    flow = lil_array(((n + 1) * (m + 1), len(costs)))
+    for index, ((i, j), (k, l)) in enumerate(steps):
+        flow[i * (m + 1) + j, index], flow[k * (m + 1) + l, index] = -1, 1
+    needs = lil_array((2 * len(arcs), len(costs)))
+    for index, (p, q) in enumerate(arcs):
+        cells = list(zip(p, q, strict=True))
+        costs[len(steps) + index] = edit_cost(a, b, cells, [(p, q)], w) - edit_cost(
+            a, b, cells, (), w
+        )
+        for side, cell in enumerate(cells):
+            needs[2 * index + side, [len(steps) + index, match[cell]]] = 1, -1
+    net = np.zeros(flow.shape[0])
+    net[[0, -1]] = -1, 1
+    constraints = [LinearConstraint(flow, net, net), LinearConstraint(needs, ub=0)]
+    found = milp(
+        costs, integrality=1, bounds=(0, 1), constraints=constraints, options={"mip_rel_gap": 0}
+    )
+    return base + found.fun
