@@ -60,7 +60,8 @@ def align(
     the other two visit every cell. In the mode `semi-global`, a is a motif to be found in b.
     """
     _check(a, b, method, mode, mask)
-    scoring, local = scoring or default_scoring(), mode == "semi-global"
+    predicted = None not in (a.probabilities, b.probabilities)
+    scoring, local = scoring or default_scoring(predicted), mode == "semi-global"
     first, second = _describe(scoring, a, False), _describe(scoring, b, local)
     own_scores = 2 * first.own_score if local else first.own_score + second.own_score
     offset = first.deletion + second.deletion + own_scores // 2
@@ -68,7 +69,7 @@ def align(
     order = -1 if _sort_key(b) < _sort_key(a) else 1
     first, second = (first, second)[::order]
 
-    nested = method == "jiang" or None not in (a.probabilities, b.probabilities)
+    nested = method == "jiang" or predicted
     problem = build_problem(first.profile, second.profile, scoring.tables, nested)
     crossing, k, s = (
         Partition(np.zeros((0, 0), bool), 0, 0)

@@ -11,6 +11,7 @@ Each round therefore ends on the whole grid, for a true bound and for the next r
 from typing import NamedTuple
 
 import numpy as np
+from numba import intp
 
 from rnapipe.jit import inline, inner, kernel
 from rnapipe.model.arrays import Ints
@@ -19,13 +20,12 @@ from rnapipe.pairwise.grid import (
     MATCHED,
     Band,
     Grid,
-    band_within,
     best_path,
     fill_after,
     full_band,
     new_grid,
 )
-from rnapipe.pairwise.problem import INFINITE, Problem, cell
+from rnapipe.pairwise.problem import Problem, cell
 
 
 class Relaxation(NamedTuple):
@@ -105,7 +105,7 @@ def ascend(
         work += area
         count, waste = 0, 0
         for i, j in enumerate(mates):
-            end = _owner(problem, shares, i, j) if j >= 0 else -1
+            end = _owner(problem, shares, i, intp(j)) if j >= 0 else -1
             if end >= 0 and shares[end] > 0:
                 k, l = cell(arcs, end ^ 1)
                 if mates[k] != l or (

@@ -67,7 +67,7 @@ def search(
             cost, history = _solve_whole(problem, sweep, limit, budget)
         elif unsolved[arc]:
             _solve_arcs(problem, sweep, grid, _take_group(problem, arc, unsolved), limit, budget)
-        if counters[FULL] or store.count[0] == len(store.sets):
+        if counters[FULL] or store.stored[0] == len(store.sets):
             return Outcome(OUT_OF_ROOM, counters[WORK], 0, knotted)
         if counters[WORK] > budget:
             return Outcome(OUT_OF_BUDGET, counters[WORK], 0, knotted)

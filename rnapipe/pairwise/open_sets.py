@@ -26,7 +26,7 @@ class OpenSets(NamedTuple):
     members: Ints  # (2 * stem pairs, 6)
     sets: Ints  # (capacity, 7)
     buckets: Ints  # a hash table of sets, by first member and rest
-    count: Ints  # (1,) reaches the capacity if there was no more room
+    stored: Ints  # (1,) reaches the capacity if there was no more room
     scratch: Ints
 
 
@@ -77,10 +77,10 @@ def prepend(store: OpenSets, member: int, rest: int) -> int:
         if sets[known, MEMBER] == member and sets[known, REST] == rest:
             return known
         bucket = (bucket + 1) & mask
-    new = store.count[0]
+    new = store.stored[0]
     if new == len(sets):
         return INVALID
-    store.buckets[bucket], store.count[0] = new, new + 1
+    store.buckets[bucket], store.stored[0] = new, new + 1
     sets[new, MEMBER], sets[new, REST] = member, rest
     for axis in range(2):
         sets[new, DUE_I + axis] = min(facts[member, DUE_I + axis], sets[rest, DUE_I + axis])

@@ -1,7 +1,7 @@
 """Scoring schemes. Each describes an RNA as a `Profile`, and prices profiles by its `Tables`."""
 
 import math
-from dataclasses import asdict, astuple, dataclass
+from dataclasses import asdict, astuple, dataclass, replace
 from functools import cache, cached_property
 from typing import NamedTuple, Protocol
 
@@ -33,7 +33,7 @@ class Described(NamedTuple):
 
 
 class Scoring(Protocol):
-    """Must be hashable, as descriptions are cached."""
+    def __hash__(self) -> int: ...  # descriptions are cached
 
     @property
     def tables(self) -> Tables: ...
@@ -201,8 +201,12 @@ class LogOddsCosts:
 
 
 @cache
-def default_scoring() -> LogOddsCosts:
-    return LogOddsCosts(default_substitution(), **fitted("pairwise"))
+def default_scoring(predicted: bool = False) -> LogOddsCosts:
+    scoring = LogOddsCosts(default_substitution(), **fitted("pairwise"))
+    # The fit is to curated structures. Predicted ones align as well, and faster, if trusted less.
+    return (
+        replace(scoring, arc_bonus=3.0, side_mismatch=0.7, gap_open=4.5) if predicted else scoring
+    )
 
 
 def _off_centre(paired: Bools) -> Floats:

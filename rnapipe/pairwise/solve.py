@@ -48,7 +48,7 @@ class Solver:
         self._searched = False
 
     def solve(self, insist_on_search: bool = False) -> Solution:
-        """With `insist_on_search`, the answer is the search's even if the bounds meet without it."""
+        """With `insist_on_search`, the search runs even if the bounds meet without it."""
         problem, gain = self._problem, self._mean_gain
         relaxation = relax(problem)
         grid, band = relaxation.grid, None

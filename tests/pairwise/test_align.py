@@ -73,7 +73,7 @@ def test_default_scoring_and_alternative_pairs_agree_with_brute_force(seed, kind
     random = np.random.default_rng(seed)
     make = {"m": random_molecule, "e": random_ensemble}
     a, b = (make[kind](random, random.integers(4, 7)) for kind in kinds)
-    cost = table_cost(default_scoring(), a, b, mode)
+    cost = table_cost(default_scoring(kinds == "ee"), a, b, mode)
     best = optimum(a, b, kinds == "ee", cost)
     for engine in CROSSING:
         result = align(a, b, mode=mode, **engine)
