@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     from rnapipe.fold.knots import KnotFolder
     from rnapipe.model.homologs import HomologSet
     from rnapipe.model.molecule import Molecule
-    from rnapipe.pairwise.api import PairwiseAlignment, align
+    from rnapipe.pairwise.api import align
+    from rnapipe.pairwise.result import PairwiseAlignment
     from rnapipe.pairwise.scoring import EditCosts
     from rnapipe.read.sets import read_sets
     from rnapipe.settings import Settings
@@ -43,7 +44,8 @@ _HOMES = {
     "fold.knots": ("KnotFolder",),
     "model.homologs": ("HomologSet",),
     "model.molecule": ("Molecule",),
-    "pairwise.api": ("PairwiseAlignment", "align"),
+    "pairwise.api": ("align",),
+    "pairwise.result": ("PairwiseAlignment",),
     "pairwise.scoring": ("EditCosts",),
     "read.sets": ("read_sets",),
     "settings": ("Settings",),

@@ -14,7 +14,18 @@ from rnapipe.pipeline.plan import FIRST_READ_BY
 from tests.support import ROOT
 
 LAYERS = [
-    *("errors", "jit", "parameters", "settings", "model", "formats", "read", "fold", "pairwise"),
+    *(
+        "errors",
+        "jit",
+        "parallel",
+        "parameters",
+        "settings",
+        "model",
+        "formats",
+        "read",
+        "fold",
+        "pairwise",
+    ),
     *(
         "compare",
         "consensus",

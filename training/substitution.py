@@ -24,7 +24,7 @@ def family_counts(path: Path) -> tuple[Floats, Floats]:
     codes = np.stack([encode(record.row) for record in block.records])
     weights = build_tree(codes).weights
     couples = np.outer(weights, weights) * (differences(codes) >= MIN_DIFFERENCE)
-    left, right = np.array(parse_brackets(block.consensus)).T
+    left, right = np.array(parse_brackets(block.consensus.structure)).T
     known = np.maximum(codes[:, left], codes[:, right]) < UNKNOWN
     paired = np.where(known, 4 * codes[:, left] + codes[:, right], -1)
     unpaired = np.delete(codes, np.concatenate([left, right]), axis=1)

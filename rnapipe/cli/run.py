@@ -9,8 +9,6 @@ from typing import Any
 import click
 import yaml
 
-from rnapipe.errors import FileError
-
 _PACKAGE = Path(__file__).parents[1]
 _EXTRA = "rnapipe.snakemake_options"
 
@@ -80,10 +78,7 @@ def run(
     home = next(p for p in (_PACKAGE / "bundled", _PACKAGE.parent) if (p / "workflow").is_dir())
     config |= {"input": [str(path.resolve()) for path in paths], "outdir": "."}
     Plan.from_config(yaml.safe_load((home / "config" / "config.yaml").read_bytes()) | config)
-    try:
-        outdir.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise FileError(outdir, error.strerror or str(error)) from error
+    outdir.mkdir(parents=True, exist_ok=True)
     command = [
         *(sys.executable, "-m", "snakemake"),
         *("--snakefile", str(home / "workflow" / "Snakefile")),

@@ -48,7 +48,7 @@ class Block:
 
     records: list[Record] = field(default_factory=list)
     title: str = ""
-    consensus: str = ""  # Stockholm's SS_cons
+    consensus: Record = field(default_factory=lambda: Record("SS_cons", 0))  # has no bases
 
     def check_aligned(self, path: Path) -> None:
         for record in self.records[1:]:

@@ -1,6 +1,6 @@
 """Stockholm alignments."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from rnapipe.errors import FileError
@@ -36,7 +36,7 @@ def read_stockholm(path: Path, lines: Lines) -> Block:
             case ["#=GF", "AC", accession]:
                 rows.block.title = rows.block.title or accession
             case ["#=GC", "SS_cons", structure]:
-                rows.block.consensus += structure
+                rows.block.consensus.add_structure(structure, number)
             case ["#=GR", name, "SS", structure]:
                 record = rows.latest(name)
                 if record is None:
@@ -53,15 +53,24 @@ def read_stockholm(path: Path, lines: Lines) -> Block:
 
 
 def format_stockholm(
-    alignment: MultipleAlignment, consensus: str, features: Mapping[str, str]
+    alignment: MultipleAlignment,
+    consensus: str,
+    features: Mapping[str, str],
+    structures: Sequence[str] = (),
 ) -> str:
+    """`structures`, if given, are those of the rows."""
     # A row whose name starts like mark-up would be read as mark-up.
     names = [f"_{name}" if name.startswith(("#", "//")) else name for name in alignment.names]
     lines = ["# STOCKHOLM 1.0"]
     lines += [f"#=GF {tag} {' '.join(text.split())}" for tag, text in features.items()]
     for name, row, offset in zip(names, alignment.rows, alignment.offsets, strict=True):
         lines.append(f"#=GS {name} DE bases {offset + 1}-{offset + len(row) - row.count('-')}")
-    labelled = [*zip(names, alignment.rows, strict=True), ("#=GC SS_cons", consensus)]
+    labelled = []
+    for index, (name, row) in enumerate(zip(names, alignment.rows, strict=True)):
+        labelled.append((name, row))
+        if structures:
+            labelled.append((f"#=GR {name} SS", structures[index]))
+    labelled.append(("#=GC SS_cons", consensus))
     width = max(len(label) for label, _ in labelled)
     lines += ["", *(f"{label:<{width}} {text}" for label, text in labelled), "//", ""]
     return "\n".join(lines)

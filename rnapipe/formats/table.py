@@ -14,7 +14,7 @@ _CONTROL = re.compile(r"[\x00-\x1f]")
 class TableWriter:
     def __init__(self, file: IO[str], columns: Sequence[str]) -> None:
         self._writer = csv.writer(file, delimiter="\t", lineterminator="\n")
-        self._writer.writerow(columns)
+        self._writer.writerow(map(format_cell, columns))
         self._width = len(columns)
 
     def write(self, rows: Iterable[Sequence[Cell]]) -> None:
@@ -30,7 +30,7 @@ def format_cell(cell: Cell) -> str:
         case bool():
             return str(cell).lower()
         case float():
-            return f"{cell:.7g}"
+            return f"{cell:.10g}"
         case str():
             text = _CONTROL.sub(" ", cell)
             return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text

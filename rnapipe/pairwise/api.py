@@ -1,6 +1,5 @@
 """`rnapipe.align`: state the problem, solve it, and describe what was found."""
 
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -13,33 +12,12 @@ from rnapipe.pairwise.consensus import consensus
 from rnapipe.pairwise.options import DEFAULT_BUDGET, METHODS, MODES
 from rnapipe.pairwise.partition import Partition, choose_partition
 from rnapipe.pairwise.problem import INFINITE, UNIT, build_problem, path_columns
+from rnapipe.pairwise.result import PairwiseAlignment
 from rnapipe.pairwise.scoring import Described, Scoring, default_scoring
 from rnapipe.pairwise.solve import Solver
 
 _MAX_CELLS = 16_000_000  # about 1 GB
 _AUTO_CAPACITY, _EXACT_CAPACITY = 2**20, 2**23  # at most about 0.2 and 1.7 GB
-
-
-@dataclass(frozen=True)
-class PairwiseAlignment:
-    """An alignment of two molecules. No alignment of them costs less than `lower_bound`."""
-
-    rows: tuple[str, str]
-    cost: float
-    lower_bound: float
-    matched_arcs: tuple[tuple[Pair, Pair], ...]  # the consensus: a pair of a with a pair of b
-    k: int  # the parameters of the fixed-parameter algorithm; 0 for a nested consensus
-    s: int
-
-    @property
-    def optimal(self) -> bool:
-        """Whether the alignment is proved to be the best."""
-        return self.lower_bound == self.cost
-
-    def matches(self) -> Ints:
-        """(matches, 2): the 0-based positions in a and b that share a column."""
-        present = np.array([np.frombuffer(row.encode(), np.uint8) for row in self.rows]) != ord("-")
-        return (present.cumsum(axis=1) - 1).T[present.all(axis=0)]
 
 
 def align(

@@ -41,6 +41,11 @@ class KnotRow(NamedTuple):
     crossing_compensatory: bool
 
 
+def rounded(probability: float) -> float:
+    """Further digits would only differ between machines."""
+    return float(f"{probability:.4g}")
+
+
 def knot_rows(name: str, findings: Findings) -> Iterator[KnotRow]:
     for number, knot in enumerate(findings.knots, 1):
         changes = [pair.changes for pair in knot.pairs]
@@ -48,7 +53,7 @@ def knot_rows(name: str, findings: Findings) -> Iterator[KnotRow]:
             name,
             number,
             round(knot.score, 2),
-            knot.p_value,
+            rounded(knot.p_value),
             None,
             knot.type,
             knot.columns[0] + 1,

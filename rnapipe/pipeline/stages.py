@@ -4,9 +4,8 @@ import logging
 import multiprocessing
 import pickle
 import time
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -14,6 +13,7 @@ from typing import Any
 
 from rnapipe import analysis
 from rnapipe.errors import RnapipeError
+from rnapipe.parallel import map_in_order
 from rnapipe.pipeline.shards import Refusal, read_shards, write_shard
 from rnapipe.settings import Settings
 
@@ -35,7 +35,7 @@ def run_stage(
     """`inputs` are the same shard of the read stage, and of other earlier stages."""
     started = time.monotonic()
     rows = zip(*(read_shards([path]) for path in inputs), strict=True)
-    write_shard(output, _map_in_order(partial(_run_set, stage, settings), rows, workers))
+    write_shard(output, _on_workers(partial(_run_set, stage, settings), rows, workers))
     log.info("%s: shard %s took %.1f s", stage, output.stem, time.monotonic() - started)
 
 
@@ -52,17 +52,9 @@ def _run_set(stage: str, settings: Settings, row: tuple[Any, ...]) -> bytes:
     return pickle.dumps(result)
 
 
-def _map_in_order(
-    work: Callable[[Any], bytes], rows: Iterator[Any], workers: int
-) -> Iterator[bytes]:
+def _on_workers(work: Callable[[Any], bytes], rows: Iterator[Any], workers: int) -> Iterator[bytes]:
     """Processes rather than threads, because ViennaRNA holds the GIL."""
     # The first set loads the kernels here, once, and the forked workers inherit them.
     yield from map(work, islice(rows, 1 if workers > 1 else None))
     with ProcessPoolExecutor(workers, multiprocessing.get_context("fork")) as pool:
-        queued: deque[Future[bytes]] = deque()
-        for row in rows:
-            queued.append(pool.submit(work, row))
-            if len(queued) > _QUEUED_PER_WORKER * workers:
-                yield queued.popleft().result()
-        for future in queued:
-            yield future.result()
+        yield from map_in_order(pool, work, rows, _QUEUED_PER_WORKER * workers)

@@ -74,7 +74,7 @@ def q_values(p_values: Sequence[float]) -> Callable[[float], float]:
     """
     ranked = np.sort(p_values)
     adjusted = np.append(false_discovery_control(ranked) if len(ranked) else [], 1.0)
-    return lambda p_value: float(adjusted[np.searchsorted(ranked, p_value)])
+    return lambda p_value: rows.rounded(adjusted[np.searchsorted(ranked, p_value)])
 
 
 def _set_row(entry: InputSet, findings: Findings | Refusal, settings: Settings) -> SetRow:
@@ -97,7 +97,7 @@ def _set_row(entry: InputSet, findings: Findings | Refusal, settings: Settings) 
         "ok",
         "; ".join(entry.notes + findings.notes),
         findings.verdict(settings.alpha),
-        findings.p_value,
+        rows.rounded(findings.p_value),
         None,
         len(findings.knots),
         entry.sequences,

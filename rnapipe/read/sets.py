@@ -1,6 +1,5 @@
-"""Reading sets of homologs, with the format told from the content."""
+"""Reading sets of homologs."""
 
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from os import PathLike
@@ -8,19 +7,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rnapipe.errors import FileError
-from rnapipe.formats.clustal import read_clustal
-from rnapipe.formats.fasta import read_fasta
 from rnapipe.formats.records import Block
 from rnapipe.formats.sheet import Entry
-from rnapipe.formats.stockholm import read_stockholm, split_stockholm
-from rnapipe.formats.text import read_lines
 from rnapipe.model.homologs import HomologSet, MultipleAlignment
 from rnapipe.model.names import Namer
+from rnapipe.read.blocks import read_blocks
 from rnapipe.read.sources import list_sources
-
-_CLUSTAL_HEADER = re.compile(
-    r"CLUSTAL|MUSCLE|PROBCONS|MSAPROBS|Kalign|.*multiple sequence alignment"
-)
 
 
 class Reading(NamedTuple):
@@ -44,7 +36,7 @@ def read_entries(entries: Iterable[Entry]) -> Iterator[Reading]:
     namer = Namer()
     for path, given_name in entries:
         stem = given_name or Path(path.name.removesuffix(".gz")).stem
-        blocks = list(_read_blocks(path))
+        blocks = list(read_blocks(path))
         for number, block in enumerate(blocks, 1):
             title = block.title if isinstance(block, Block) else ""
             if title and given_name:
@@ -58,31 +50,7 @@ def read_entries(entries: Iterable[Entry]) -> Iterator[Reading]:
                 yield Reading(name, path, error)
 
 
-def _read_blocks(path: Path) -> Iterator[Block | FileError]:
-    try:
-        lines = read_lines(path)
-        if not lines:
-            raise FileError(path, "the file is empty")
-        number, first = lines[0][0], lines[0][1].lstrip()
-        if first.startswith("# STOCKHOLM"):
-            for record in split_stockholm(lines):
-                try:
-                    yield read_stockholm(path, record)
-                except FileError as error:
-                    yield error
-        elif first.startswith((">", ";", "#")) and not first.startswith("##maf"):
-            yield read_fasta(path, lines)
-        elif _CLUSTAL_HEADER.match(first):
-            yield read_clustal(path, lines)
-        else:
-            raise FileError(path, "this is not FASTA, Stockholm or Clustal", number)
-    except FileError as error:
-        yield error
-
-
 def _to_set(name: str, block: Block, path: Path) -> HomologSet:
-    if not block.records:
-        raise FileError(path, "there are no sequences")
     namer = Namer()
     names = tuple(namer.unique(r.name or f"sequence{n}") for n, r in enumerate(block.records, 1))
     molecules = tuple(

@@ -33,6 +33,6 @@ def test_a_set_that_raises_fails_alone(tmp_path, monkeypatch, workers):
 def test_q_values_follow_benjamini_and_hochberg():
     q_value = q_values([0.04, 0.001, 0.03, 0.8])
     assert [q_value(p) for p in (0.001, 0.03, 0.04, 0.8)] == pytest.approx(
-        [0.004, 0.16 / 3, 0.16 / 3, 0.8]
+        [0.004, 0.05333, 0.05333, 0.8]
     )
     assert (q_value(0.5), q_value(0.9)) == (0.8, 1)

@@ -105,7 +105,7 @@ def test_the_tables_agree_with_the_input_and_each_other(example):
 def test_python_gives_what_the_workflow_gives(example):
     row = read_table(example[0] / "sets.tsv")[0]
     assert analyse(read_sets(EXAMPLE / row["file"])[0]).p_value == pytest.approx(
-        float(row["p_value"]), rel=1e-5
+        float(row["p_value"]), rel=1e-3
     )
 
 

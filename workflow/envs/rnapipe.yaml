@@ -5,7 +5,7 @@ channels:
 dependencies:
   - python >=3.11
   - biopython >=1.84
-  - click >=8.1
+  - click >=8.2
   - jsonschema >=4.18
   - numba >=0.61
   - numpy >=2.0

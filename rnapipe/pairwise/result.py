@@ -1,0 +1,30 @@
+"""What `rnapipe.align` returns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rnapipe.model.arrays import Ints
+from rnapipe.model.structure import Pair
+
+
+@dataclass(frozen=True)
+class PairwiseAlignment:
+    """An alignment of two molecules. No alignment of them costs less than `lower_bound`."""
+
+    rows: tuple[str, str]
+    cost: float
+    lower_bound: float
+    matched_arcs: tuple[tuple[Pair, Pair], ...]  # the consensus: a pair of a with a pair of b
+    k: int  # the parameters of the fixed-parameter algorithm; 0 for a nested consensus
+    s: int
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the alignment is proved to be the best."""
+        return self.lower_bound == self.cost
+
+    def matches(self) -> Ints:
+        """(matches, 2): the 0-based positions in a and b that share a column."""
+        present = np.array([np.frombuffer(row.encode(), np.uint8) for row in self.rows]) != ord("-")
+        return (present.cumsum(axis=1) - 1).T[present.all(axis=0)]
