@@ -113,3 +113,14 @@ def test_config_schema_settings_and_manual_agree():
 def test_a_wrong_key_or_value_is_refused_by_name(config, message):
     with pytest.raises(RnapipeError, match=message):
         Settings.from_config(config)
+
+
+@pytest.mark.parametrize(
+    "code",
+    re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text(), re.S),
+    ids=lambda _: "",
+)
+def test_the_examples_of_the_manual_run(code, monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    exec(code, {})
+    assert capsys.readouterr().out

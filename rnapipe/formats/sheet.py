@@ -1,6 +1,7 @@
 """Sample sheets: a table with a `path` column and, if wanted, a `set` column."""
 
 import csv
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from rnapipe.formats.text import Lines
 
 _PATH_HEADERS = ("path", "file")
 _NAME_HEADERS = ("set", "sample", "name")
+_LONGEST_LINE = 100_000  # below the limit of `csv`, as any file may be tried as a sheet
 _DELIMITERS = "\t,;"
 
 
@@ -27,10 +29,13 @@ def read_sheet(path: Path, lines: Lines) -> list[Entry]:
     if found is None:
         raise FileError(path, "a sample sheet needs a header with the column 'path'")
     index, delimiter, header = found
+    try:
+        rows = list(_rows(lines[index + 1 :], delimiter))
+    except csv.Error as error:
+        raise FileError(path, f"a quotation mark is never closed ({error})") from None
     entries, named_at = [], dict[str, int]()
-    for number, line in lines[index + 1 :]:
-        cells = _cells(line, delimiter)
-        if not any(cells) or (line.startswith("#") and len(cells) == 1):
+    for number, cells in rows:
+        if not any(cells) or (len(cells) == 1 and cells[0].startswith("#")):
             continue
         if any(cells[len(header) :]):
             raise FileError(path, f"{len(cells)} cells under {len(header)} headings", number)
@@ -53,14 +58,16 @@ def _find_header(lines: Lines) -> tuple[int, str, list[str]] | None:
         if line.startswith((">", "# STOCKHOLM", "CLUSTAL")):
             break
         for delimiter in _DELIMITERS:
-            header = [cell.lower() for cell in _cells(line, delimiter)]
+            header = [cell.lower() for cell in next(_rows([(0, line)], delimiter))[1]]
             if set(header) & set(_PATH_HEADERS):
                 return index, delimiter, header
     return None
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
-    cells = next(
-        csv.reader([line[: csv.field_size_limit()]], delimiter=delimiter, skipinitialspace=True)
-    )
-    return [cell.strip() for cell in cells]
+def _rows(lines: Lines, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    """Each row with its first line number. A quoted cell may go on over several lines."""
+    texts = (f"{line[:_LONGEST_LINE]}\n" for _, line in lines)
+    reader, start = csv.reader(texts, delimiter=delimiter, skipinitialspace=True), 0
+    for cells in reader:
+        yield lines[start][0], [cell.strip() for cell in cells]
+        start = reader.line_num

@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import logging
 import re
 import zlib
 from pathlib import Path
@@ -12,6 +13,8 @@ Lines = list[tuple[int, str]]  # line number and text
 
 _GZIP_MAGIC = b"\x1f\x8b"
 
+log = logging.getLogger(__name__)
+
 
 def read_lines(path: Path) -> Lines:
     """The lines that are not blank, without the white space at their ends."""
@@ -19,7 +22,7 @@ def read_lines(path: Path) -> Lines:
         data = path.read_bytes()
         if data.startswith(_GZIP_MAGIC):
             data = gzip.decompress(data)
-        text = _decode(data)
+        text = _decode(data, path)
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise FileError(path, "the gzip data is truncated or damaged") from error
     except OSError as error:
@@ -33,11 +36,13 @@ def read_lines(path: Path) -> Lines:
     return [(number, line.rstrip()) for number, line in enumerate(lines, 1) if line.strip()]
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes, path: Path) -> str:
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return data.decode("utf-16")
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
         # Only names can be affected, and this is what Western editions of Windows write.
+        if b"\0" not in data:
+            log.warning("%s is not UTF-8, so its names are read as Windows-1252", path)
         return data.decode("cp1252", errors="replace")

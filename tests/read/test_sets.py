@@ -65,6 +65,11 @@ def test_every_format_gives_the_same_set(read, text, save):
     assert homologs.alignment.rows == ("GGAC-UUCC", "GG-CAUUCN")
 
 
+def test_a_guessed_encoding_is_announced(read, caplog):
+    assert read(">Müller\nACGU\n".encode("cp1252"))[0].molecules[0].name == "Müller"
+    assert "read as Windows-1252" in caplog.text
+
+
 def test_sequences_of_different_lengths_have_no_alignment(read):
     assert read(">a\nACGU\n>b\nACG\n")[0].alignment is None
 
@@ -166,7 +171,7 @@ def test_a_sample_sheet_names_its_sets(tmp_path, read, delimiter):
     (tmp_path / "data" / "x.fa").write_text(FASTA)
     rows = [
         ["Set", "note", "PATH"],
-        ["locus 1", '"a, b"', "data/x.fa"],
+        ["locus 1", '"a,\nb"', "data/x.fa"],
         ["", "", ""],
         ["", "", "data/x.fa"],
     ]
