@@ -126,8 +126,12 @@ def _knot(foldings: Sequence[Folding], candidate: Candidate) -> Part:
 
 
 def _compare(source: str, a: Part, b: Part) -> Comparison:
-    method = "auto" if source == "knot" else "jiang"
-    result = align(a.molecule, b.molecule, method, budget=_KNOT_BUDGET)
+    if source == "knot":
+        result = align(a.molecule, b.molecule, budget=_KNOT_BUDGET)
+    else:
+        # Between predicted structures `auto` is `jiang` with a cap on time and memory.
+        predicted = None not in (a.molecule.probabilities, b.molecule.probabilities)
+        result = align(a.molecule, b.molecule, "auto" if predicted else "jiang")
     return Comparison(
         source,
         (a.sequence, b.sequence),

@@ -48,22 +48,6 @@ def cross(p: Pair, q: Pair) -> bool:
     return p[0] < q[0] < p[1] < q[1] or q[0] < p[0] < q[1] < p[1]
 
 
-def is_nested(pairs: Iterable[Pair]) -> bool:
-    closers: list[int] = []
-    for i, j in sorted(pairs):
-        while closers and closers[-1] < i:
-            closers.pop()
-        if closers and closers[-1] < j:
-            return False
-        closers.append(j)
-    return True
-
-
-def crossing_pairs(pairs: Sequence[Pair]) -> set[Pair]:
-    """The pairs that cross some other pair."""
-    return {p for p in pairs if any(cross(p, q) for q in pairs)}
-
-
 def helices(pairs: Iterable[Pair], max_loop: int = 0) -> list[list[Pair]]:
     """Runs of pairs, from the outside in, in 5' order.
 

@@ -25,7 +25,7 @@ from rnapipe.pairwise.sweep import (
     HISTORY,
     JUMPS,
     LINKS,
-    NEXT,
+    NEXT_JUMP,
     NONE,
     ORIGIN,
     SET,
@@ -147,7 +147,7 @@ def _solve_arcs(
         return
     arrivals = sweep.arrivals[: sweep.counters[ARRIVALS]]
     _keep_histories(sweep, arrivals, kept)
-    for l, open_set, cost, history, k in arrivals:
+    for open_set, cost, history, k, l in arrivals:
         for index, arc in enumerate(group):
             if goals[index, 0] == k and goals[index, 1] == l:
                 _add_jump(
@@ -170,7 +170,7 @@ def _solve_whole(problem: Problem, sweep: Sweep, limit: int, budget: int) -> tup
         send(sweep, table, 0, j, MATCHED, (EMPTY, problem.b.lead[j], NONE))
     run_table(problem, sweep, table, np.empty((0, 2), np.int64), budget)
     lowest, best = INFINITE, NONE
-    for j, open_set, cost, history, i in sweep.arrivals[: sweep.counters[ARRIVALS]]:
+    for open_set, cost, history, i, j in sweep.arrivals[: sweep.counters[ARRIVALS]]:
         cost += problem.b.trail[j] if i == n else problem.a.trail[i]
         if open_set == EMPTY and cost < lowest:
             lowest, best = cost, history
@@ -190,7 +190,7 @@ def _add_jump(
     jump = sweep.jumps[index]
     jump[SET], jump[COST], jump[HISTORY] = item
     jump[TO_I], jump[TO_J] = stop
-    jump[ORIGIN], jump[NEXT], sweep.first_jump[start] = origin, sweep.first_jump[start], index
+    jump[ORIGIN], jump[NEXT_JUMP], sweep.first_jump[start] = origin, sweep.first_jump[start], index
 
 
 @kernel

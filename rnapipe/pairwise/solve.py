@@ -69,9 +69,8 @@ class Solver:
 
         if not self._proved:
             band = _union(band, self._good_paths(grid))
-            self._bounds = ascend(
-                problem, relaxation, band, self._bounds, Schedule(40, gain / 4, 1.0, False)
-            )
+            polish = Schedule(steps=40, length=gain / 4, decay=1.0, transfer=False)
+            self._bounds = ascend(problem, relaxation, band, self._bounds, polish)
         elif insist_on_search and not self._searched:
             self._search(grid, self._bounds.upper, self._budget)
         return self._solution()
@@ -135,11 +134,9 @@ class Solver:
 
 
 def _union(band: Band | None, other: Band) -> Band:
-    return (
-        other
-        if band is None
-        else Band(np.minimum(band.low, other.low), np.maximum(band.high, other.high))
-    )
+    if band is None:
+        return other
+    return Band(np.minimum(band.low, other.low), np.maximum(band.high, other.high))
 
 
 def _path_through(problem: Problem, grid: Grid, arcs: Ints) -> Ints:

@@ -25,7 +25,6 @@ from rnapipe.pairwise.open_sets import (
     DEBT,
     DUE_I,
     DUE_J,
-    EMPTY,
     INVALID,
     NEEDED_I,
     NEEDED_J,
@@ -36,10 +35,13 @@ from rnapipe.pairwise.problem import INFINITE, Problem
 
 NONE = -1
 
-# The columns of a jump or an item. NEXT links those of one node. A jump's HISTORY, and an item's,
-# is the last link of a chain that lists the jumps within it.
-NEXT, SET, COST, HISTORY, STEP = range(5)
-TO_I, TO_J, ORIGIN = 4, 5, 6
+# The columns of the stores. Rows of one node form a list. HISTORY is the last link of a chain
+# that lists the jumps taken. An arrival is at the node (TO_I, TO_J), and a jump leads there.
+SET, COST, HISTORY = range(3)
+TO_I, TO_J, ORIGIN, NEXT_JUMP = range(3, 7)
+STEP, NEXT_ITEM = range(3, 5)
+# A slot has the cheapest cost for each step, then from _HISTORIES on their histories, then its set.
+_HISTORIES, _SLOT_SET = 3, 6
 # Counters.
 JUMPS, ITEMS, FREE, LINKS, ARRIVALS, WORK, FULL = range(7)
 
@@ -61,11 +63,9 @@ class Sweep(NamedTuple):
     extent: Ints  # (n + 1, 2) the columns of a row whose inboxes may hold items
     items: Ints  # (capacity, 5)
     links: Ints  # (capacity, 2) the previous link, and a jump
-    arrivals: (
-        Ints  # (capacity, 5) items at the nodes that end a table: j and i replace NEXT and STEP
-    )
+    arrivals: Ints  # (capacity, 5) the items at the nodes that end a table
     slot_of: Ints  # by set, at the present node
-    slots: Ints  # (capacity, 7) cost and history for each step, then the set
+    slots: Ints  # (capacity, 7)
     counters: Ints
 
 
@@ -104,15 +104,13 @@ def allocate(sweep: Sweep, counter: int) -> int:
 @inline
 def send(sweep: Sweep, table: Table, i: int, j: int, step: int, item: tuple[int, int, int]) -> bool:
     """Offer (set, cost, history) to a node, and say whether it was worth keeping."""
-    open_set, cost, history = item
+    open_set, cost, _ = item
     if i > table.bottom or j > table.right:
         return False
-    slack = table.limit - cost - sweep.after[step, i, j]
-    sets = sweep.open_sets.sets
-    if slack < 0 or (
-        open_set != EMPTY
-        and (slack < sets[open_set, DEBT] or i > sets[open_set, DUE_I] or j > sets[open_set, DUE_J])
-    ):
+    slack, sets = table.limit - cost - sweep.after[step, i, j], sweep.open_sets.sets
+    if slack < 0 or slack < sets[open_set, DEBT]:
+        return False
+    if i > sets[open_set, DUE_I] or j > sets[open_set, DUE_J]:
         return False
     items, row = sweep.items, sweep.counters[FREE]
     if row == NONE:
@@ -120,14 +118,10 @@ def send(sweep: Sweep, table: Table, i: int, j: int, step: int, item: tuple[int,
         if sweep.counters[FULL]:
             return False
     else:
-        sweep.counters[FREE] = items[row, NEXT]
-    items[row, SET], items[row, COST], items[row, HISTORY], items[row, STEP] = (
-        open_set,
-        cost,
-        history,
-        step,
-    )
-    items[row, NEXT], sweep.inbox[i, j] = sweep.inbox[i, j], row
+        sweep.counters[FREE] = items[row, NEXT_ITEM]
+    items[row, SET], items[row, COST], items[row, HISTORY] = item
+    items[row, STEP] = step
+    items[row, NEXT_ITEM], sweep.inbox[i, j] = sweep.inbox[i, j], row
     sweep.extent[i, 0], sweep.extent[i, 1] = min(sweep.extent[i, 0], j), max(sweep.extent[i, 1], j)
     return True
 
@@ -142,16 +136,16 @@ def run_table(problem: Problem, sweep: Sweep, table: Table, goals: Ints, budget:
         while j <= sweep.extent[i, 1]:
             if sweep.inbox[i, j] != NONE:
                 for slot in range(_collect(sweep, i, j)):
-                    open_set = slots[slot, 6]
+                    open_set = slots[slot, _SLOT_SET]
                     sweep.slot_of[open_set] = NONE
                     best = MATCHED if slots[slot, MATCHED] <= slots[slot, DOWN] else DOWN
                     best = best if slots[slot, best] <= slots[slot, RIGHT] else RIGHT
-                    item = open_set, slots[slot, best], slots[slot, 3 + best]
+                    item = open_set, slots[slot, best], slots[slot, _HISTORIES + best]
                     _step(problem, sweep, table, i, j, slot, item)
                     _jump(sweep, table, i, j, item)
                     if _is_goal(table, goals, i, j):
                         row = sweep.arrivals[allocate(sweep, ARRIVALS)]
-                        row[0], row[SET], row[COST], row[HISTORY], row[4] = j, *item, i
+                        row[SET], row[COST], row[HISTORY], row[TO_I], row[TO_J] = *item, i, j
                 if counters[WORK] > budget or counters[FULL]:
                     return
             j += 1
@@ -179,12 +173,15 @@ def _collect(sweep: Sweep, i: int, j: int) -> int:
         if sweep.slot_of[open_set] == NONE:
             sweep.slot_of[open_set] = count
             slots[count, MATCHED] = slots[count, DOWN] = slots[count, RIGHT] = INFINITE
-            slots[count, 6], count = open_set, count + 1
+            slots[count, _SLOT_SET], count = open_set, count + 1
         slot = sweep.slot_of[open_set]
         if items[row, COST] < slots[slot, step]:
-            slots[slot, step], slots[slot, 3 + step] = items[row, COST], items[row, HISTORY]
-        following = items[row, NEXT]
-        items[row, NEXT], counters[FREE] = counters[FREE], row
+            slots[slot, step], slots[slot, _HISTORIES + step] = (
+                items[row, COST],
+                items[row, HISTORY],
+            )
+        following = items[row, NEXT_ITEM]
+        items[row, NEXT_ITEM], counters[FREE] = counters[FREE], row
         row = following
         counters[WORK] += 1
     return count
@@ -205,7 +202,7 @@ def _step(
         down = int(step == DOWN)
         gap = open_set, cost + (problem.b.opening[j] if down else problem.a.opening[i]), history
         if sweep.slots[slot, step] < gap[1]:
-            gap = open_set, sweep.slots[slot, step], sweep.slots[slot, 3 + step]
+            gap = open_set, sweep.slots[slot, step], sweep.slots[slot, _HISTORIES + step]
         send(sweep, table, i + down, j + 1 - down, step, gap)
     if i < table.bottom and j < table.right:
         send(sweep, table, i + 1, j + 1, MATCHED, (open_set, cost + problem.match[i, j], history))
@@ -216,7 +213,7 @@ def _jump(sweep: Sweep, table: Table, i: int, j: int, item: tuple[int, int, int]
     open_set, cost, history = item
     jumps, sets, following = sweep.jumps, sweep.open_sets.sets, intp(sweep.first_jump[i, j])
     while following != NONE:
-        jump, following = following, jumps[following, NEXT]
+        jump, following = following, jumps[following, NEXT_JUMP]
         sweep.counters[WORK] += 1
         k, l, total = jumps[jump, TO_I], jumps[jump, TO_J], cost + jumps[jump, COST]
         if total + sweep.after[MATCHED, k, l] > table.limit:

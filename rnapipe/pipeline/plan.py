@@ -87,7 +87,7 @@ class Plan:
 
     def memory_mb(self, workers: int) -> int:
         """Quadratic tables for the longest sequence allowed, in each worker."""
-        return 300 + workers * (50 + round(120 * (self.settings.max_length / 1000) ** 2))
+        return 300 + workers * (150 + round(250 * (self.settings.max_length / 1000) ** 2))
 
 
 def _as_intended(key: str, value: Any) -> Any:

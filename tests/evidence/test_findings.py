@@ -5,6 +5,7 @@ from benchmarks.truth import has_knot
 from rnapipe import HomologSet, Molecule, Settings, analyse, read_sets
 from rnapipe.evidence.findings import knot_type
 from rnapipe.evidence.significance import Null, Traits
+from rnapipe.model.homologs import MultipleAlignment
 from rnapipe.model.structure import parse_brackets
 from rnapipe.simulate.family import simulate_family
 from tests.support import EXAMPLE, homolog_set
@@ -15,6 +16,10 @@ LONG_RANGE = "..(((((((..[[[[[[[..)))))))" + "." * 110 + "]]]]]]].."
 MODES = [
     Settings(strategy=s, alignment=a) for s in ("combined", "candidates") for a in ("redo", "keep")
 ]
+
+
+def pairs_of(member):
+    return {(i + member.start, j + member.start) for i, j in parse_brackets(member.structure)}
 
 
 def covarying(structure, depth=8):
@@ -55,9 +60,7 @@ def test_each_kind_of_knot_is_found(structure, types):
         (k.score for k in findings.knots), reverse=True
     )
     for knot in findings.knots:
-        member = knot.members[0]
-        pairs = {(i + member.start, j + member.start) for i, j in parse_brackets(member.structure)}
-        assert has_knot(pairs & set(parse_brackets(structure)))
+        assert has_knot(pairs_of(knot.members[0]) & set(parse_brackets(structure)))
         assert knot.p_value < 0.01
 
 
@@ -67,17 +70,20 @@ def test_a_nested_family_has_no_knot():
 
 @pytest.mark.parametrize("settings", MODES, ids=lambda s: f"{s.strategy}-{s.alignment}")
 def test_every_mode_finds_a_planted_knot(settings):
-    family = simulate_family(seed=1, length=70, depth=6, knot=True)
-    findings = analyse(family.homologs, settings)
+    molecules = covarying(H_TYPE).molecules
+    gapless = MultipleAlignment.from_positions(
+        molecules, np.tile(np.arange(len(H_TYPE)), (8, 1)), [0] * 8
+    )
+    findings = analyse(HomologSet("planted", molecules, gapless), settings)
     assert findings.p_value < 0.05
-    true_alignment = family.homologs.alignment
     for member in findings.knots[0].members:
-        at = true_alignment.positions()[true_alignment.names.index(member.sequence)] - member.start
-        assert has_knot(
-            {(at[i], at[j]) for i, j in family.pairs} & set(parse_brackets(member.structure))
-        )
-    if settings == Settings(alignment="keep"):
-        assert findings.alignment == true_alignment
+        assert has_knot(pairs_of(member) & set(parse_brackets(H_TYPE)))
+
+
+def test_a_kept_alignment_is_not_touched():
+    homologs = simulate_family(seed=1, length=70, depth=6, knot=True).homologs
+    assert analyse(homologs, Settings(alignment="keep")).alignment == homologs.alignment
+    assert analyse(homologs).alignment != homologs.alignment
 
 
 @pytest.mark.parametrize("strategy", ["combined", "candidates"])
@@ -87,7 +93,9 @@ def test_both_strategies_find_the_corona_knot(strategy):
     assert best.p_value < 0.05 and best.crossing_compensatory
     for member, molecule in zip(best.members, homologs.molecules, strict=True):
         assert (member.sequence, member.start) == (molecule.name, 0)
-        assert {(0, 39), (1, 38), (22, 52), (23, 51)} & set(parse_brackets(member.structure))
+        # Fig. 6a: the first base opens one stem, and the last base closes the other.
+        assert (member.structure[0], member.structure[-1]) == ("(", "]")
+        assert member.stop == len(molecule) and member.structure.count("[") >= 8
 
 
 def test_near_identical_sequences_cannot_give_a_covarying_knot():

@@ -7,7 +7,7 @@ import pytest
 
 from rnapipe.evidence.nested import PairGraph, fold, new_tables, stacking_links, trace
 from rnapipe.evidence.search import Search, best_crossing
-from rnapipe.model.structure import cross, is_nested
+from rnapipe.model.structure import cross, knots
 from tests.reference.folding import all_structures
 
 WIDTH = 26
@@ -34,7 +34,7 @@ class Landscape:
         def stackable(_, i, j):
             return next(size for size in range(WIDTH) if (i + size, j - size) not in self.score)
 
-        return [s for s in all_structures("." * WIDTH, stackable) if is_nested(s)]
+        return [s for s in all_structures("." * WIDTH, stackable) if not knots(s)]
 
     def total(self, pairs):
         total = 0.0

@@ -7,7 +7,7 @@ import RNA
 from benchmarks.pseudobase import recovered
 from benchmarks.truth import has_knot
 from rnapipe import KnotFolder
-from rnapipe.model.structure import dot_bracket, is_nested, knots, span
+from rnapipe.model.structure import dot_bracket, knots, span
 from tests.reference.folding import Evaluator, all_structures, turner_1999
 from tests.support import needs_shared_data, random_sequence, read_structures
 
@@ -25,7 +25,7 @@ def test_every_mode_agrees_with_enumeration(seed):
     with turner_1999() as model:
         evaluator = Evaluator(sequence, model)
         energies = {pairs: evaluator.energy(pairs) for pairs in all_structures(sequence)}
-        knotted = {p: e for p, e in energies.items() if e < math.inf and not is_nested(p)}
+        knotted = {p: e for p, e in energies.items() if e < math.inf and knots(p)}
         densities = []
         for pairs in knotted:
             start, stop = span(pairs)

@@ -15,7 +15,6 @@ def test_any_structure_survives_both_notations(seed):
     assert parse_brackets(structure.wuss(pairs, 30)) == pairs
     crossing = {p for p in pairs for q in pairs if cross(p, q)}
     assert {pair for knot in structure.knots(pairs) for pair in knot} == crossing
-    assert structure.is_nested(pairs) == (not crossing)
 
 
 def test_wuss_writes_knots_as_letters():

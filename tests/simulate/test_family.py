@@ -4,7 +4,7 @@ import pytest
 from rnapipe import read_sets
 from rnapipe.evidence.tree import differences
 from rnapipe.model.alphabet import NO_PAIR, PAIR_TYPE
-from rnapipe.model.structure import is_nested
+from rnapipe.model.structure import knots
 from rnapipe.simulate.family import simulate_family
 from tests.support import EXAMPLE
 from training.example import SETS
@@ -20,7 +20,7 @@ def test_the_planted_structure_is_kept(knot):
         family = simulate_family(seed, length=100, knot=knot)
         codes = family.homologs.alignment.codes()
         left, right = np.array(family.pairs).T
-        assert is_nested(family.pairs) != knot
+        assert bool(knots(family.pairs)) == knot
         assert (PAIR_TYPE[codes[:, left], codes[:, right]] != NO_PAIR).mean() > 0.85
 
 
