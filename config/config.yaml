@@ -26,4 +26,4 @@ max_shift: 12
 
 # Jobs. These never change the results.
 shards: 0  # 0: by the size of the input
-threads: 4
+threads: 8

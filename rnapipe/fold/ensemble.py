@@ -12,8 +12,9 @@ from rnapipe.model.arrays import Floats
 _NEGLIGIBLE = 1e-4
 _UNKNOWN_AS_N = str.maketrans(dict.fromkeys(AMBIGUITY_CODES, "N"))
 # Below this length the default scaling cannot overflow, so the MFE fold that tunes it is skipped:
-# 200 bases have at most 330 kcal/mol of stacking, or e^540, and a double holds e^709.
-_RESCALE_FROM = 200
+# each base gives at most 1.7 kcal/mol of stacking, or e^2.8, of which the scaling takes e^0.3,
+# and a double holds e^709.
+_RESCALE_FROM = 270
 
 
 def pair_probabilities(sequence: str) -> Floats:

@@ -3,6 +3,7 @@
 Each imports what it needs when it runs, because every job pays for its imports.
 """
 
+import gc
 import json
 import logging
 import sys
@@ -56,8 +57,13 @@ def read(settings: Settings, shards: int, paths: tuple[Path, ...]) -> None:
 def stage(
     name: str, settings: Settings, workers: int, output: Path, inputs: tuple[Path, ...]
 ) -> None:
+    # Imports make many objects and no garbage. Frozen, those are never scanned again: not as
+    # they are made, nor at exit, nor by workers, whose scans would copy the pages they share.
+    gc.disable()
     from rnapipe.pipeline.stages import run_stage
 
+    gc.freeze()
+    gc.enable()
     run_stage(name, inputs, output, settings, workers)
 
 

@@ -24,7 +24,7 @@ FIRST_READ_BY = {
     "tables": ("alpha",),
 }
 
-_BYTES_PER_SHARD = 64_000  # about a minute of work, beside a few seconds to start the jobs
+_BYTES_PER_SHARD = 128_000  # half a minute of CPU time, beside a few seconds to start the jobs
 _MAX_AUTOMATIC_SHARDS = 64
 _MAX_COMMAND_LINE = 60_000
 

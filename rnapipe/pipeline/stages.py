@@ -1,5 +1,6 @@
 """Running one stage over one shard, where a set that fails does not stop the others."""
 
+import gc
 import logging
 import multiprocessing
 import pickle
@@ -56,5 +57,6 @@ def _on_workers(work: Callable[[Any], bytes], rows: Iterator[Any], workers: int)
     """Processes rather than threads, because ViennaRNA holds the GIL."""
     # The first set loads the kernels here, once, and the forked workers inherit them.
     yield from map(work, islice(rows, 1 if workers > 1 else None))
+    gc.freeze()
     with ProcessPoolExecutor(workers, multiprocessing.get_context("fork")) as pool:
         yield from map_in_order(pool, work, rows, _QUEUED_PER_WORKER * workers)

@@ -42,7 +42,8 @@ def test_looser_settings_keep_more_probability():
 
 
 @pytest.mark.parametrize(
-    "sequence", ["GC" * 99, "G" * 97 + "AAAA" + "C" * 97, "GC" * 200, "A" * 250, "GGGGGNRYNCCCCC"]
+    "sequence",
+    ["GC" * 134, "G" * 132 + "AAAA" + "C" * 132, "GC" * 200, "A" * 250, "GGGGGNRYNCCCCC"],
 )
 def test_probabilities_are_those_of_viennarna_with_tuned_scaling(sequence):
     compound = RNA.fold_compound(sequence, RNA.md(noLP=1))
