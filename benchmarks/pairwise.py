@@ -44,13 +44,14 @@ def report(
     def proved(pair: tuple[Molecule, Molecule]) -> bool:
         return align(*pair, scoring=scoring).optimal
 
-    cpu, wall = time.process_time(), time.perf_counter()
-    count = sum(map(proved, pairs))
-    cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
-    started = time.perf_counter()
-    with ThreadPoolExecutor(2) as pool:
-        list(pool.map(proved, pairs))
-    speed_up = wall / (time.perf_counter() - started)
+    def timed(threads: int) -> tuple[int, float, float]:
+        cpu, wall = time.process_time(), time.perf_counter()
+        with ThreadPoolExecutor(threads) as pool:
+            count = sum(pool.map(proved, pairs))
+        return count, time.process_time() - cpu, time.perf_counter() - wall
+
+    count, cpu, wall = timed(1)
+    speed_up = wall / timed(2)[2]
     beside = f"{lara:.2f} | {lara / cpu:.1f}" if lara else " | "
     print(
         f"| {label} | {count} of {len(pairs)} | {cpu:.3f} | {beside} | {speed_up:.2f} |", flush=True

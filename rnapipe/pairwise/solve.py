@@ -17,14 +17,15 @@ from rnapipe.pairwise.grid import Band, Grid, band_within, best_path, new_grid
 from rnapipe.pairwise.problem import INFINITE, Problem
 
 # These decide only the speed. They were tuned on ArchiveII, in units of the mean gain.
-_ROUNDS = 6
+_ROUNDS = 8
 _BAND_WIDTH = 5.5
 _STEPS, _MORE_STEPS = 17, 1.45  # in the first round, and the factor for each next one
-_STEP_LENGTH, _BALANCE_RATE, _SHRINK = 0.235, 0.05, 0.5  # likewise
+_STEP_LENGTH, _BALANCE_RATE, _SHRINK = 0.235, 0.05, 0.65  # likewise
 _DECAY = 0.07  # of the step length over one round
 _SETTLED = 2.6  # a search is premature while a round still raises the bound by more
 _LIMIT_STEP = 0.4
 _SEARCH_SHARE = 1.5  # of the work so far, for a search before the last round
+_POLISH_STEPS, _POLISH_LENGTH = 40, 0.25  # for a last try at a good path, if there is no proof
 
 _ITEM_WORK = 25  # an item of the search takes as long as this many nodes of the grid
 _FIRST_CAPACITY = 2**16
@@ -69,7 +70,7 @@ class Solver:
 
         if not self._proved:
             band = _union(band, self._good_paths(grid))
-            polish = Schedule(steps=40, length=gain / 4, decay=1.0, transfer=False)
+            polish = Schedule(steps=_POLISH_STEPS, length=_POLISH_LENGTH * gain, decay=1.0, transfer=False)
             self._bounds = ascend(problem, relaxation, band, self._bounds, polish)
         elif insist_on_search and not self._searched:
             self._search(grid, self._bounds.upper, self._budget)
