@@ -12,6 +12,8 @@ from numba import intp
 from rnapipe.jit import inline, kernel
 from rnapipe.model.arrays import Ints
 
+Node = tuple[int, int]
+
 EMPTY, INVALID = 0, -1
 
 # What is known of a member, and of a set. A path must not pass the node DUE, where a right half
@@ -46,10 +48,11 @@ def new_open_sets(members: Ints, capacity: int) -> OpenSets:
 
 
 @inline
-def join(store: OpenSets, first: int, second: int) -> int:
+def join(store: OpenSets, first: int, second: int, start: Node, stop: Node) -> int:
     """The open set of two subalignments in a row: halves that belong together cancel.
 
-    Two different parts of the same two stems are INVALID, as one longer stem pair covers both.
+    Together they run from `start` to `stop`. A set is INVALID if some other half can no longer
+    lie outside that, or if it has two parts of the same two stems, which one stem pair covers.
     """
     sets, size = store.sets, 0
     while first != EMPTY and second != EMPTY:
@@ -59,13 +62,23 @@ def join(store: OpenSets, first: int, second: int) -> int:
             continue
         if store.members[x, GROUP] == store.members[y, GROUP]:
             return INVALID
+        if not _fits(store.members, min(x, y), start, stop):
+            return INVALID
         store.scratch[size], size = min(x, y), size + 1
         first, second = (sets[first, REST], second) if x < y else (first, sets[second, REST])
     joined = max(first, second)
+    if not _fits(sets, joined, start, stop):
+        return INVALID
     while size > 0 and joined != INVALID:
         size -= 1
         joined = prepend(store, store.scratch[size], joined)
     return joined
+
+
+@inline
+def _fits(facts: Ints, row: int, start: Node, stop: Node) -> bool:
+    in_time = stop[0] <= facts[row, DUE_I] and stop[1] <= facts[row, DUE_J]
+    return in_time and facts[row, NEEDED_I] <= start[0] and facts[row, NEEDED_J] <= start[1]
 
 
 @inline

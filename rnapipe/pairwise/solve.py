@@ -23,7 +23,7 @@ _STEPS, _MORE_STEPS = 17, 1.45  # in the first round, and the factor for each ne
 _STEP_LENGTH, _BALANCE_RATE, _SHRINK = 0.235, 0.05, 0.65  # likewise
 _DECAY = 0.07  # of the step length over one round
 _SETTLED = 2.6  # a search is premature while a round still raises the bound by more
-_LIMIT_STEP = 0.4
+_LIMIT_STEP, _GROWTH = 0.4, 1.5  # the step doubles while the work grows by less than that factor
 _SEARCH_SHARE = 1.5  # of the work so far, for a search before the last round
 _POLISH_STEPS, _POLISH_LENGTH = 40, 0.25  # for a last try at a good path, if there is no proof
 
@@ -70,7 +70,9 @@ class Solver:
 
         if not self._proved:
             band = _union(band, self._good_paths(grid))
-            polish = Schedule(steps=_POLISH_STEPS, length=_POLISH_LENGTH * gain, decay=1.0, transfer=False)
+            polish = Schedule(
+                steps=_POLISH_STEPS, length=_POLISH_LENGTH * gain, decay=1.0, transfer=False
+            )
             self._bounds = ascend(problem, relaxation, band, self._bounds, polish)
         elif insist_on_search and not self._searched:
             self._search(grid, self._bounds.upper, self._budget)
@@ -109,7 +111,7 @@ class Solver:
             outcome = self._search(grid, limit, min(allowance, self._budget - self._bounds.work))
             if outcome.status != fpt.ABOVE_LIMIT or 3 * _ITEM_WORK * outcome.work > allowance:
                 return
-            if outcome.work <= 1.5 * previous:
+            if outcome.work <= _GROWTH * previous:
                 step *= 2
             previous = outcome.work
 

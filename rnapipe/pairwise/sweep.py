@@ -26,8 +26,6 @@ from rnapipe.pairwise.open_sets import (
     DUE_I,
     DUE_J,
     INVALID,
-    NEEDED_I,
-    NEEDED_J,
     OpenSets,
     join,
 )
@@ -211,20 +209,15 @@ def _step(
 @inline
 def _jump(sweep: Sweep, table: Table, i: int, j: int, item: tuple[int, int, int]) -> None:
     open_set, cost, history = item
-    jumps, sets, following = sweep.jumps, sweep.open_sets.sets, intp(sweep.first_jump[i, j])
+    jumps, following = sweep.jumps, intp(sweep.first_jump[i, j])
     while following != NONE:
         jump, following = following, jumps[following, NEXT_JUMP]
         sweep.counters[WORK] += 1
         k, l, total = jumps[jump, TO_I], jumps[jump, TO_J], cost + jumps[jump, COST]
         if total + sweep.after[MATCHED, k, l] > table.limit:
             continue
-        joined = join(sweep.open_sets, open_set, jumps[jump, SET])
-        if (
-            joined == INVALID
-            or sets[joined, NEEDED_I] > table.top
-            or sets[joined, NEEDED_J] > table.left
-        ):
-            continue
-        if send(sweep, table, k, l, MATCHED, (joined, total, sweep.counters[LINKS])):
+        joined = join(sweep.open_sets, open_set, jumps[jump, SET], (table.top, table.left), (k, l))
+        landing = joined, total, sweep.counters[LINKS]
+        if joined != INVALID and send(sweep, table, k, l, MATCHED, landing):
             link = allocate(sweep, LINKS)
             sweep.links[link, 0], sweep.links[link, 1] = history, jump
