@@ -150,7 +150,7 @@ def test_only_the_compile_rule_compiles(tmp_path):
 
 
 def test_bad_sets_get_a_row_and_a_change_reruns_what_it_must(tmp_path):
-    folder = tmp_path / "my {sets} $(x) 'é'"
+    folder = tmp_path / "my {sets} $(x) 'é' here"
     folder.mkdir()
     shutil.copy(EXAMPLE / "Corona_pk3.fa", folder / "=good; set.fa")
     (folder / "alone.fa").write_text(">a\n" + "ACGU" * 10)
