@@ -4,7 +4,7 @@ from snakemake.exceptions import WorkflowError
 from snakemake.settings.types import DeploymentMethod
 
 import rnapipe
-from rnapipe.pipeline.plan import Plan
+from rnapipe.pipeline.plan import FIRST_READ_BY, Plan
 
 try:
     PLAN = Plan.from_config(config)
