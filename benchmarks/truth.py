@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -37,6 +38,27 @@ def read_truth(path: Path) -> list[CuratedSet]:
             tuple(frozenset(parse_brackets(structure)) for structure in rows["structure"]),
         )
         for name, rows in pd.read_csv(path, sep="\t").groupby("set")
+    ]
+
+
+class CuratedPair(NamedTuple):
+    family: str
+    lowest: bool  # the least identical pair of its family
+    a: Molecule
+    b: Molecule
+    rows: tuple[str, str]
+
+
+def read_pairs(path: Path) -> list[CuratedPair]:
+    return [
+        CuratedPair(
+            row["family"],
+            row["kind"] == "lowest",
+            Molecule.from_dot_bracket(row["sequence_a"], row["structure_a"]),
+            Molecule.from_dot_bracket(row["sequence_b"], row["structure_b"]),
+            (row["row_a"], row["row_b"]),
+        )
+        for row in pd.read_csv(path, sep="\t").to_dict("records")
     ]
 
 

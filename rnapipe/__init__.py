@@ -9,8 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from rnapipe.analysis import align_set, analyse, compare_set, fold_set, weigh_evidence
+    from rnapipe.classification import Classification, classify
     from rnapipe.errors import RnapipeError
     from rnapipe.fold.knots import KnotFolder
+    from rnapipe.grammar.generators import Decomposition
+    from rnapipe.grammar.structures import Structure
     from rnapipe.model.homologs import HomologSet
     from rnapipe.model.molecule import Molecule
     from rnapipe.pairwise.api import align
@@ -22,6 +25,8 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Classification",
+    "Decomposition",
     "EditCosts",
     "HomologSet",
     "KnotFolder",
@@ -29,9 +34,11 @@ __all__ = [
     "PairwiseAlignment",
     "RnapipeError",
     "Settings",
+    "Structure",
     "align",
     "align_set",
     "analyse",
+    "classify",
     "compare_set",
     "fold_set",
     "read_sets",
@@ -40,8 +47,11 @@ __all__ = [
 
 _HOMES = {
     "analysis": ("align_set", "analyse", "compare_set", "fold_set", "weigh_evidence"),
+    "classification": ("Classification", "classify"),
     "errors": ("RnapipeError",),
     "fold.knots": ("KnotFolder",),
+    "grammar.generators": ("Decomposition",),
+    "grammar.structures": ("Structure",),
     "model.homologs": ("HomologSet",),
     "model.molecule": ("Molecule",),
     "pairwise.api": ("align",),

@@ -2,7 +2,8 @@
 
 numba's own cache fails at import when no folder is writable, and misses edits to a callee in
 another file. Here the kernels of a subpackage share a folder that is named after all the
-sources they can see, so a kernel may use its own subpackage and `rnapipe.model`, and no more.
+sources they can see, so a kernel may use its own subpackage, those around it and
+`rnapipe.model`, and no more.
 """
 
 import hashlib
@@ -71,7 +72,12 @@ def _cache_folder(subpackage: Path) -> Path | None:
     if root is None:
         return None
     digest = hashlib.sha256(numba.__version__.encode())
-    for source in sorted([Path(__file__), *_PACKAGE.glob("model/*.py"), *subpackage.glob("*.py")]):
+    visible = [
+        _PACKAGE / "model",
+        subpackage,
+        *(p for p in subpackage.parents if _PACKAGE in p.parents),
+    ]
+    for source in sorted([Path(__file__), *(s for folder in visible for s in folder.glob("*.py"))]):
         digest.update(source.read_bytes())
     return root / f"{subpackage.name}-{digest.hexdigest()[:16]}"
 

@@ -24,7 +24,9 @@ LAYERS = [
         "formats",
         "read",
         "fold",
+        "grammar",
         "pairwise",
+        "classification",
     ),
     *(
         "compare",

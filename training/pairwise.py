@@ -4,13 +4,11 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from statistics import mean
-from typing import NamedTuple
 
 import click
 import pandas as pd
 
-from benchmarks.truth import sum_of_pairs
-from rnapipe.model.molecule import Molecule
+from benchmarks.truth import CuratedPair, read_pairs, sum_of_pairs
 from rnapipe.pairwise.api import align
 from rnapipe.pairwise.options import DEFAULT_BUDGET
 from rnapipe.pairwise.scoring import LogOddsCosts
@@ -37,33 +35,13 @@ GUESSES = {
 FITTING_BUDGET = 20_000_000
 
 
-class CuratedPair(NamedTuple):
-    family: str
-    lowest: bool  # the least identical pair of its family
-    a: Molecule
-    b: Molecule
-    rows: tuple[str, str]
-
-    def accuracy(self, scoring: LogOddsCosts, budget: int = DEFAULT_BUDGET) -> float:
-        return sum_of_pairs(align(self.a, self.b, scoring=scoring, budget=budget).rows, self.rows)
-
-
-def read_pairs(path: Path) -> list[CuratedPair]:
-    return [
-        CuratedPair(
-            row["family"],
-            row["kind"] == "lowest",
-            Molecule.from_dot_bracket(row["sequence_a"], row["structure_a"]),
-            Molecule.from_dot_bracket(row["sequence_b"], row["structure_b"]),
-            (row["row_a"], row["row_b"]),
-        )
-        for row in pd.read_csv(path, sep="\t").to_dict("records")
-    ]
+def accuracy(pair: CuratedPair, scoring: LogOddsCosts, budget: int = DEFAULT_BUDGET) -> float:
+    return sum_of_pairs(align(pair.a, pair.b, scoring=scoring, budget=budget).rows, pair.rows)
 
 
 def objective(substitution: Substitution, weights: Weights, pairs: Sequence[CuratedPair]) -> float:
     scoring = LogOddsCosts(substitution, **weights)
-    return mean(pair.accuracy(scoring, FITTING_BUDGET) for pair in pairs)
+    return mean(accuracy(pair, scoring, FITTING_BUDGET) for pair in pairs)
 
 
 def fit(substitution: Substitution, pairs: Sequence[CuratedPair]) -> Weights:
@@ -90,7 +68,7 @@ def main(table: Path, seeds: Path | None) -> None:
             tables = estimate(path for path in seeds.iterdir() if half_of(path.stem) != half)
             others = [pair for pair in pairs if half_of(pair.family) != half]
             scorings.append(LogOddsCosts(tables, **fit(tables, others)))
-    scores = pd.Series([pair.accuracy(scorings[half_of(pair.family)]) for pair in pairs])
+    scores = pd.Series([accuracy(pair, scorings[half_of(pair.family)]) for pair in pairs])
     lowest = scores[[pair.lowest for pair in pairs]]
     print(f"sum-of-pairs: {scores.mean():.3f}, and {lowest.mean():.3f} on the least identical")
 

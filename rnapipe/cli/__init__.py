@@ -7,6 +7,7 @@ import click
 
 from rnapipe import __version__
 from rnapipe.cli.align import align
+from rnapipe.cli.classify import classify
 from rnapipe.cli.run import run
 from rnapipe.errors import RnapipeError
 
@@ -24,7 +25,9 @@ class _Commands(click.Group):
 
 
 @click.group(
-    cls=_Commands, commands=[run, align], context_settings={"help_option_names": ["-h", "--help"]}
+    cls=_Commands,
+    commands=[run, align, classify],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="rnapipe")
 def main() -> None:

@@ -4,8 +4,7 @@ import os
 import sys
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, nullcontext
-from dataclasses import fields
+from contextlib import closing
 from itertools import combinations, product
 from math import comb
 from pathlib import Path
@@ -14,16 +13,22 @@ from typing import Any
 import click
 
 import rnapipe
+from rnapipe.cli.common import generator_option, open_output, output_option, read_rnas
 from rnapipe.cli.views import WRITERS, Aligned, write_square_matrix
 from rnapipe.errors import FileError, RnapipeError
-from rnapipe.formats.atomic import whole_file
+from rnapipe.grammar.classes import CLASSES
 from rnapipe.model.molecule import Molecule
 from rnapipe.model.names import Namer
-from rnapipe.pairwise.options import DEFAULT_BUDGET, METHODS, MODES
+from rnapipe.pairwise.options import (
+    DEFAULT_BUDGET,
+    DEFAULT_MEMORY,
+    METHODS,
+    MODES,
+    PRESETS,
+    WEIGHTS,
+)
 from rnapipe.parallel import map_in_order
-from rnapipe.read.molecules import read_molecules
 
-_MAX_FOLDED = 5000  # bases
 _QUEUED_PER_THREAD = 64  # enough to keep the other threads busy during one hard pair
 
 
@@ -31,13 +36,13 @@ _QUEUED_PER_THREAD = 64  # enough to keep the other threads busy during one hard
 @click.argument("first", metavar="FILE", type=click.Path(path_type=Path))
 @click.argument("second", metavar="[FILE]", required=False, type=click.Path(path_type=Path))
 @click.option(
-    "--method", type=click.Choice(METHODS), default="auto", help="jiang keeps the consensus nested."
+    "--method", type=click.Choice(METHODS), default="auto", help="auto suits nearly every input."
 )
 @click.option(
     "--scoring",
-    type=click.Choice(["default", "edit"]),
+    type=click.Choice(["default", *PRESETS]),
     default="default",
-    help="edit is the papers' edit distance.",
+    help="edit is the papers' edit distance, and the others are variants of it.",
 )
 @click.option(
     "--weight",
@@ -59,17 +64,22 @@ _QUEUED_PER_THREAD = 64  # enough to keep the other threads busy during one hard
     help="Work after which auto gives up a proof.",
 )
 @click.option(
-    "--mask/--no-mask", default=True, help="Whether fpt and jiang skip cells that bounds rule out."
+    "--mask/--no-mask", default=True, help="Whether to skip the cells that bounds rule out."
 )
+@click.option(
+    "--memory", type=float, default=DEFAULT_MEMORY, metavar="GB", help="The most for one pair."
+)
+@click.option(
+    "--class",
+    "structure_class",
+    type=click.Choice(list(CLASSES)),
+    help="For parsetree. R&G aligns canonically.",
+)
+@generator_option
 @click.option(
     "--format", "layout", type=click.Choice(list(WRITERS)), default="text", help="Of the output."
 )
-@click.option(
-    "-o",
-    "--output",
-    type=click.Path(dir_okay=False, path_type=Path),
-    help="A file, in place of standard output.",
-)
+@output_option
 @click.option(
     "-t",
     "--threads",
@@ -106,7 +116,7 @@ def align(
     # A bar would garble results that go to the same terminal.
     hidden = not sys.stderr.isatty() or (output is None and sys.stdout.isatty())
     with (
-        whole_file(output) if output else nullcontext(sys.stdout) as file,
+        open_output(output) as file,
         ThreadPoolExecutor(threads) as pool,
         closing(map_in_order(pool, work, pairs, _QUEUED_PER_THREAD * threads)) as results,
         click.progressbar(
@@ -121,44 +131,26 @@ def _scoring(name: str, words: tuple[str, ...]) -> Any:
         if words:
             raise click.UsageError("--weight needs --scoring edit")
         return None
-    known = [field.name for field in fields(rnapipe.EditCosts)]
     weights = {}
     for word in words:
         key, _, value = word.partition("=")
-        if key not in known:
-            raise click.UsageError(f"unknown weight {key!r}: choose from {', '.join(known)}")
+        if key not in WEIGHTS:
+            raise click.UsageError(f"unknown weight {key!r}: choose from {', '.join(WEIGHTS)}")
         try:
             weights[key] = float(value)
         except ValueError:
             raise click.UsageError(f"the weight {key} is {value!r}, not a number") from None
-    return rnapipe.EditCosts(**weights)
+    return rnapipe.EditCosts(**PRESETS[name] | weights)
 
 
 def _read_pairs(
     first: Path, second: Path | None
 ) -> tuple[Iterable[tuple[Molecule, Molecule]], int]:
     namer = Namer()
-    ours = _structured(first, namer)
+    ours = read_rnas(first, namer, fold=True)
     if second is not None:
-        theirs = _structured(second, namer)
+        theirs = read_rnas(second, namer, fold=True)
         return product(ours, theirs), len(ours) * len(theirs)
     if len(ours) < 2:
         raise FileError(first, "there is only one RNA: give a second file")
     return combinations(ours, 2), comb(len(ours), 2)
-
-
-def _structured(path: Path, namer: Namer) -> list[Molecule]:
-    from rnapipe.fold.dcrossing import threshold_structure
-    from rnapipe.fold.ensemble import pair_probabilities
-    from rnapipe.settings import DEFAULTS
-
-    def folded(molecule: Molecule) -> Molecule:
-        if len(molecule) > _MAX_FOLDED:
-            advice = f"give its structure, or a line of dots, as it has over {_MAX_FOLDED} bases"
-            raise FileError(path, f"{molecule.name!r} is too long to fold: {advice}")
-        ensemble = pair_probabilities(molecule.sequence)
-        return threshold_structure(molecule, ensemble, DEFAULTS.threshold, DEFAULTS.d_crossing)
-
-    return [
-        folded(molecule) if bare else molecule for molecule, bare in read_molecules(path, namer)
-    ]

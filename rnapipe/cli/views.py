@@ -32,6 +32,11 @@ class Aligned(NamedTuple):
     def consensus(self) -> list[Pair]:
         return self.in_columns(0, (pair for pair, _ in self.result.matched_arcs))
 
+    def supersequence(self) -> tuple[str, str] | None:
+        """Its bases and its structure."""
+        common = self.result.supersequence
+        return None if common is None else (common.sequence, common.to_dot_bracket())
+
     def structure(self, side: int) -> list[Pair]:
         """In columns. Of alternative pairs, only those that were matched can be drawn."""
         molecule = (self.a, self.b)[side]
@@ -64,6 +69,8 @@ def write_text(pairs: Iterable[Aligned], file: IO[str]) -> None:
             ("", second),
             ("matched", dot_bracket(pair.consensus(), width)),
         ]
+        if common := pair.supersequence():
+            lines += [("super", common[0]), ("", common[1])]
         margin = max(len(label) for label, _ in lines)
         for start in range(0, width, _WIDTH):
             for label, text in lines:
@@ -83,6 +90,8 @@ def write_json(pairs: Iterable[Aligned], file: IO[str]) -> None:
     for index, pair in enumerate(pairs):
         arcs = [[[i + 1, j + 1] for i, j in arcs] for arcs in pair.result.matched_arcs]
         record = pair.figures() | {"rows": pair.result.rows, "matched_arcs": arcs}
+        if common := pair.supersequence():
+            record["supersequence"] = {"sequence": common[0], "structure": common[1]}
         file.write(f"{',' if index else ''}\n{json.dumps(record)}")
     file.write("\n]}\n")
 

@@ -1,14 +1,12 @@
 """What rnapipe concludes about one set."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
 from rnapipe.evidence.changes import Changes
 from rnapipe.model.homologs import MultipleAlignment
-from rnapipe.model.structure import Pair, cross, helices
+from rnapipe.model.structure import Pair, cross
 
-_LONG_RANGE = 100  # bases
 _LITTLE_VARIATION = 0.15  # substitutions per site: a knot of 12 pairs then expects one or two
 
 
@@ -65,14 +63,3 @@ class Findings:
         if self.divergence is not None and self.divergence < _LITTLE_VARIATION:
             return "too_little_variation"
         return "no_knot"
-
-
-def knot_type(pairs: Sequence[Pair], length: float) -> str:
-    """The shape of a knot's crossing pairs, which cover `length` bases."""
-    stems = [stem[0] for stem in helices(pairs, max_loop=max(j for _, j in pairs))]
-    crossings = sum(cross(p, q) for p, q in combinations(stems, 2))
-    if len(stems) == 2:
-        return "long-range" if length > _LONG_RANGE else "H-type"
-    if len(stems) == 3 and crossings == 2 and stems[0][1] < stems[2][0]:
-        return "kissing-loops"
-    return "complex"

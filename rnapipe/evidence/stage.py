@@ -5,14 +5,14 @@ from statistics import mean
 
 from rnapipe.evidence.changes import count_changes
 from rnapipe.evidence.columns import measure_pairs
-from rnapipe.evidence.findings import ConsensusPair, Findings, Knot, Member, knot_type
+from rnapipe.evidence.findings import ConsensusPair, Findings, Knot, Member
 from rnapipe.evidence.model import default_model
 from rnapipe.evidence.significance import Null, Traits
 from rnapipe.evidence.structure import Consensus, find_consensus
 from rnapipe.fold.stage import Folding
 from rnapipe.model.alphabet import NO_PAIR, PAIR_TYPE
 from rnapipe.model.homologs import MultipleAlignment
-from rnapipe.model.structure import Pair, dot_bracket, helices, span
+from rnapipe.model.structure import Pair, dot_bracket, helices, knot_type, span
 
 _HELIX_LOOP = 2  # a bulge or internal loop this small does not start a new helix
 

@@ -31,7 +31,7 @@ class Molecule:
             if not 0 <= i < j < len(self):
                 raise RnapipeError(f"({i}, {j}) is not a pair in a sequence of {len(self)} bases")
         if self.probabilities is None:
-            if len({end for pair in self.pairs for end in pair}) < 2 * len(self.pairs):
+            if self.shares_bases:
                 raise RnapipeError("a base is in several pairs, which needs probabilities")
             return
         object.__setattr__(self, "probabilities", tuple(map(float, self.probabilities)))
@@ -48,6 +48,11 @@ class Molecule:
                 f"the structure has {len(structure)} symbols for {len(sequence)} bases"
             )
         return cls(sequence, tuple(parse_brackets(structure)), name)
+
+    @property
+    def shares_bases(self) -> bool:
+        """Whether some base is in several pairs."""
+        return len({end for pair in self.pairs for end in pair}) < 2 * len(self.pairs)
 
     def to_dot_bracket(self) -> str:
         if self.probabilities is not None:

@@ -1,8 +1,10 @@
 """Structures as sets of base pairs (0-based, i < j), and their bracket notations."""
 
 from collections.abc import Iterable, Sequence
-from itertools import chain
+from itertools import chain, combinations
 from string import ascii_lowercase, ascii_uppercase
+
+import numpy as np
 
 from rnapipe.errors import RnapipeError
 
@@ -13,6 +15,7 @@ _DOT_BRACKET = ["()", "[]", "{}", "<>", *_LETTERS]
 _WUSS = ["<>", *_LETTERS]
 _OPENER = {closer: opener for opener, closer in map(tuple, _DOT_BRACKET)}
 _UNPAIRED = ".,:_-~"
+_LONG_RANGE = 100  # bases
 
 
 def parse_brackets(structure: str) -> list[Pair]:
@@ -75,6 +78,26 @@ def knots(pairs: Iterable[Pair]) -> list[list[Pair]]:
         groups = [group for group in groups if group not in linked]
         groups.append([helix, *chain.from_iterable(linked)])
     return sorted(sorted(chain.from_iterable(group)) for group in groups if len(group) > 1)
+
+
+def knot_type(pairs: Sequence[Pair], length: float) -> str:
+    """The shape of a knot's crossing pairs, which cover `length` bases."""
+    stems = [stem[0] for stem in helices(pairs, max_loop=max(j for _, j in pairs))]
+    crossings = sum(cross(p, q) for p, q in combinations(stems, 2))
+    if len(stems) == 2:
+        return "long-range" if length > _LONG_RANGE else "H-type"
+    if len(stems) == 3 and crossings == 2 and stems[0][1] < stems[2][0]:
+        return "kissing-loops"
+    return "complex"
+
+
+def smallest_d(pairs: Sequence[Pair]) -> int:
+    """The least d for which the pairs are d-crossing. Pairs that share a base cross."""
+    arcs, widest = np.array(pairs).reshape(-1, 2), 0
+    for i, j in pairs:
+        crossed = arcs[(i <= arcs[:, 0]) & (arcs[:, 0] <= j) & (j <= arcs[:, 1])]
+        widest = max(widest, int((crossed - (i, j)).max()))
+    return widest + 1
 
 
 def span(pairs: Sequence[Pair]) -> tuple[int, int]:

@@ -1,6 +1,9 @@
-"""`rnapipe.align`: state the problem, solve it, and describe what was found."""
+"""`rnapipe.align`: state the problem, hand it to a method, and describe what was found."""
 
+import math
+from collections.abc import Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,16 +11,27 @@ from rnapipe.errors import RnapipeError
 from rnapipe.model.arrays import Ints
 from rnapipe.model.molecule import Molecule
 from rnapipe.model.structure import Pair
+from rnapipe.pairwise import engines
 from rnapipe.pairwise.consensus import consensus
-from rnapipe.pairwise.options import DEFAULT_BUDGET, METHODS, MODES
-from rnapipe.pairwise.partition import Partition, choose_partition
-from rnapipe.pairwise.problem import INFINITE, UNIT, build_problem, path_columns
-from rnapipe.pairwise.result import PairwiseAlignment
-from rnapipe.pairwise.scoring import Described, Scoring, default_scoring
+from rnapipe.pairwise.hierarchy.method import align_nested
+from rnapipe.pairwise.lattice import trace_arcs, trace_columns
+from rnapipe.pairwise.masked import run_engine
+from rnapipe.pairwise.options import DEFAULT_BUDGET, DEFAULT_MEMORY, METHODS, MODES
+from rnapipe.pairwise.partition import NO_CROSSING, Partition, choose_partition
+from rnapipe.pairwise.problem import INFINITE, UNIT, Problem, build_problem, path_columns
+from rnapipe.pairwise.result import PairwiseAlignment, rows_of
+from rnapipe.pairwise.scoring import Described, EditCosts, Scoring, default_scoring, unbreakable
 from rnapipe.pairwise.solve import Solver
 
 _MAX_CELLS = 16_000_000  # about 1 GB
-_AUTO_CAPACITY, _EXACT_CAPACITY = 2**20, 2**23  # at most about 0.2 and 1.7 GB
+_AUTO_MEMORY = 0.25  # GB
+
+
+class _Found(NamedTuple):
+    columns: Ints  # (2, columns)
+    arcs: Ints  # (arcs, 2, 2): the matched arcs of the first RNA and of the second
+    cost: int
+    lower_bound: int
 
 
 def align(
@@ -29,58 +43,118 @@ def align(
     mode: str = "global",
     budget: int = DEFAULT_BUDGET,
     mask: bool = True,
+    memory: float = DEFAULT_MEMORY,
+    structure_class: str | None = None,
+    generators: Sequence[str] = (),
 ) -> PairwiseAlignment:
-    """Align two RNAs by sequence and structure.
+    """Align two RNAs by sequence and structure. docs/align.md says which method to use when.
 
-    `auto` and `fpt` let the consensus structure cross, except between two molecules with pair
-    probabilities, whose crossing pairs are alternatives. `jiang` keeps it nested. Only `auto`
-    heeds the `budget`: past it, it returns its best alignment without a proof. `mask=False` makes
-    the other two visit every cell. In the mode `semi-global`, a is a motif to be found in b.
+    Between two molecules with pair probabilities the consensus is nested, as their crossing pairs
+    are alternatives. In the mode `semi-global`, a is a motif to be found in b. Past its `budget`,
+    `auto` returns its best alignment without a proof. The other methods go on, unless they need
+    more than `memory` GB; `mask=False` makes them visit every cell. `structure_class` fixes the
+    class of `parsetree`, and `generators` adds to those of the method of that name.
     """
-    _check(a, b, method, mode, mask)
+    _check(a, b, method, mode, mask, memory)
+    if structure_class is not None and method != "parsetree":
+        raise RnapipeError("a structure class applies only to the method parsetree")
+    if generators and method != "generators":
+        raise RnapipeError("generators apply only to the method generators")
+    # One order for both ways round, so that ties break alike.
+    order = -1 if _sort_key(b) < _sort_key(a) else 1
+    if method == "hierarchy":
+        return align_nested((a, b), order, scoring or EditCosts(), memory)
     predicted = None not in (a.probabilities, b.probabilities)
     scoring, local = scoring or default_scoring(predicted), mode == "semi-global"
+    whole_pairs = _keeps_pairs_whole(a, b, method, scoring)
+    nested = predicted or method in ("jiang", "dcrossing")
+
+    choice = _choose_engine((a, b)[::order], method, mask, structure_class, generators)
+    order *= -1 if choice and choice.side else 1
     first, second = _describe(scoring, a, False), _describe(scoring, b, local)
     own_scores = 2 * first.own_score if local else first.own_score + second.own_score
     offset = first.deletion + second.deletion + own_scores // 2
-    # One order for both ways round, so that ties break alike.
-    order = -1 if _sort_key(b) < _sort_key(a) else 1
     first, second = (first, second)[::order]
+    stated = first.profile, second.profile, scoring.tables
+    problem = build_problem(*(unbreakable(*stated) if whole_pairs else stated), nested)
+    partition = NO_CROSSING if nested else choose_partition(first.stems, second.stems)
 
-    nested = method == "jiang" or predicted
-    problem = build_problem(first.profile, second.profile, scoring.tables, nested)
-    crossing, k, s = (
-        Partition(np.zeros((0, 0), bool), 0, 0)
-        if nested
-        else choose_partition(first.stems, second.stems)
-    )
-    limits = (budget, _AUTO_CAPACITY) if method == "auto" else (INFINITE, _EXACT_CAPACITY)
-    solver = Solver(problem, crossing, *limits)
-    mates, cost, lower_bound = solver.solve(method != "auto") if mask else solver.solve_unmasked()
-    if method != "auto" and lower_bound < cost:
-        raise RnapipeError(f"{method} needs more than 1.7 GB here (k = {k}, s = {s}): use auto")
-
-    top, bottom = path_columns(problem, mates)[::order]
-    arcs = problem.arcs.ends[consensus(problem, mates)].transpose(0, 2, 1)[:, ::order].tolist()
+    if choice:
+        lattice, trace = run_engine(problem, choice, mask, memory)
+        columns = trace_columns(lattice, trace, problem.match.shape[1])
+        found = _Found(columns, trace_arcs(lattice, trace), trace.cost, trace.cost)
+    else:
+        found = _search(problem, partition, method, budget, mask, memory)
     return PairwiseAlignment(
-        (_row(a, top), _row(b, bottom)),
-        (cost + offset) / UNIT,
-        (lower_bound + offset) / UNIT,
-        tuple(sorted(((i, j), (k, l)) for (i, j), (k, l) in arcs)),
-        k,
-        s,
+        rows_of((a, b), found.columns[::order]),
+        (found.cost + offset) / UNIT,
+        (found.lower_bound + offset) / UNIT,
+        tuple(sorted(((i, j), (k, l)) for (i, j), (k, l) in found.arcs[:, ::order].tolist())),
+        partition.k,
+        partition.s,
     )
 
 
-def _check(a: Molecule, b: Molecule, method: str, mode: str, mask: bool) -> None:
+def _check(a: Molecule, b: Molecule, method: str, mode: str, mask: bool, memory: float) -> None:
     for kind, value, choices in (("method", method, METHODS), ("mode", mode, MODES)):
         if value not in choices:
             raise RnapipeError(f"unknown {kind} {value!r}: choose from {', '.join(choices)}")
     if method == "auto" and not mask:
-        raise RnapipeError("auto always uses the mask: choose fpt or jiang")
+        raise RnapipeError("auto always uses the mask: choose another method")
+    if method == "hierarchy" and mode != "global":
+        raise RnapipeError("hierarchy aligns only globally: use jiang or auto")
+    if not 0 < memory < math.inf:
+        raise RnapipeError(f"the memory limit must be a number of GB above 0, but is {memory}")
     if max(len(a) * len(b), len(a.pairs) * len(b.pairs)) > _MAX_CELLS:
         sizes = f"{len(a)} and {len(b)} bases, and {len(a.pairs)} and {len(b.pairs)} pairs"
         raise RnapipeError(f"too large: {sizes}; each product must be at most {_MAX_CELLS:,}")
+
+
+def _keeps_pairs_whole(a: Molecule, b: Molecule, method: str, scoring: Scoring) -> bool:
+    """Whether the edit model is I. Refuses the costs that only `hierarchy` can price."""
+    whole = method == "generators" or (isinstance(scoring, EditCosts) and scoring.model == "I")
+    if not whole and isinstance(scoring, EditCosts) and not scoring.prices_bases:
+        raise RnapipeError(
+            f"{method} needs edit model I, or III with w_a = (w_b + w_r) / 2: use hierarchy"
+        )
+    if whole and any(molecule.probabilities is not None for molecule in (a, b)):
+        raise RnapipeError(
+            "pairs can be unbreakable only in two structures without probabilities: "
+            "use auto with edit model III or the default scoring"
+        )
+    return whole
+
+
+def _choose_engine(
+    molecules: engines.Two,
+    method: str,
+    mask: bool,
+    structure_class: str | None,
+    generators: Sequence[str],
+) -> engines.Choice | None:
+    """None for the methods that search forward, and so need no tables."""
+    if not all(map(len, molecules)):  # there is nothing to choose
+        return None
+    if method == "dcrossing":
+        return engines.dcrossing(molecules)
+    if method == "parsetree":
+        return engines.parsetree(molecules, structure_class)
+    if method == "generators":
+        return engines.generators(molecules, generators)
+    return engines.jiang(molecules) if method == "jiang" and not mask else None
+
+
+def _search(
+    problem: Problem, partition: Partition, method: str, budget: int, mask: bool, memory: float
+) -> _Found:
+    limits = (budget, min(memory, _AUTO_MEMORY)) if method == "auto" else (INFINITE, memory)
+    solver = Solver(problem, partition.crossing, *limits)
+    mates, cost, lower_bound = solver.solve(method != "auto") if mask else solver.solve_unmasked()
+    if method != "auto" and lower_bound < cost:
+        hardness = f"k = {partition.k}, s = {partition.s}"
+        raise RnapipeError(f"{method} needs more than {memory:g} GB here ({hardness}): use auto")
+    arcs = np.swapaxes(problem.arcs.ends[consensus(problem, mates)], 1, 2)
+    return _Found(path_columns(problem, mates), arcs, cost, lower_bound)
 
 
 @lru_cache(maxsize=512)
@@ -90,7 +164,3 @@ def _describe(scoring: Scoring, molecule: Molecule, free_ends: bool) -> Describe
 
 def _sort_key(molecule: Molecule) -> tuple[str, tuple[Pair, ...], tuple[float, ...]]:
     return molecule.sequence, molecule.pairs, molecule.probabilities or ()
-
-
-def _row(molecule: Molecule, positions: Ints) -> str:
-    return np.frombuffer(f"{molecule.sequence}-".encode(), np.uint8)[positions].tobytes().decode()

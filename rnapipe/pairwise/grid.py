@@ -46,6 +46,13 @@ def new_grid(match: Ints) -> Grid:
     return Grid(copy.reshape(n, m), block[3], block[:3], np.empty(m + 1, np.int64))
 
 
+def open_grid(match: Ints) -> Grid:
+    """A grid that rules nothing out, for any limit above what a path can cost."""
+    grid = new_grid(match)
+    grid.before[:] = grid.after[:] = 0
+    return grid
+
+
 @kernel
 def full_band(n: int, m: int) -> Band:
     return Band(np.zeros(n + 1, np.int64), np.full(n + 1, m, np.int64))

@@ -43,6 +43,9 @@ class Partition(NamedTuple):
     s: int  # the most arcs in a stem of CR
 
 
+NO_CROSSING = Partition(np.zeros((0, 0), bool), 0, 0)
+
+
 def choose_partition(a: Stems, b: Stems) -> Partition:
     """The cheaper of the left- and the right-crossing partition, made minimal."""
     # A stem pair has about s^4 fragments, any of which may be open.

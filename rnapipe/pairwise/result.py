@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rnapipe.model.arrays import Ints
+from rnapipe.model.molecule import Molecule
 from rnapipe.model.structure import Pair
 
 
@@ -18,6 +19,7 @@ class PairwiseAlignment:
     matched_arcs: tuple[tuple[Pair, Pair], ...]  # the consensus: a pair of a with a pair of b
     k: int  # the parameters of the fixed-parameter algorithm; 0 for a nested consensus
     s: int
+    supersequence: Molecule | None = None  # of `hierarchy`: a base for each column
 
     @property
     def optimal(self) -> bool:
@@ -28,3 +30,12 @@ class PairwiseAlignment:
         """(matches, 2): the 0-based positions in a and b that share a column."""
         present = np.array([np.frombuffer(row.encode(), np.uint8) for row in self.rows]) != ord("-")
         return (present.cumsum(axis=1) - 1).T[present.all(axis=0)]
+
+
+def rows_of(molecules: tuple[Molecule, Molecule], columns: Ints) -> tuple[str, str]:
+    """From the (2, columns) positions in each column, where -1 is a gap."""
+    top, bottom = (
+        np.frombuffer(f"{molecule.sequence}-".encode(), np.uint8)[positions].tobytes().decode()
+        for molecule, positions in zip(molecules, columns, strict=True)
+    )
+    return top, bottom

@@ -1,7 +1,7 @@
 """Scoring schemes. Each describes an RNA as a `Profile`, and prices profiles by its `Tables`."""
 
 import math
-from dataclasses import asdict, astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import NamedTuple, Protocol
 
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from rnapipe.errors import RnapipeError
 from rnapipe.model.arrays import Bools, Floats, Ints
 from rnapipe.model.molecule import Molecule
+from rnapipe.pairwise.options import PRESETS, WEIGHTS
 from rnapipe.pairwise.partition import Stems
 from rnapipe.pairwise.problem import UNIT, Profile, Tables
 from rnapipe.pairwise.substitution import (
@@ -89,8 +90,9 @@ class _Gaps(NamedTuple):
 
 @dataclass(frozen=True)
 class EditCosts:
-    """The edit distance of Jiang et al. (2002), where altering an arc costs (w_b + w_r) / 2.
+    """The edit distance of Jiang et al. (2002), in the edit models of Blin et al.
 
+    Model III has every operation. In II no arc is broken, and in I none is altered either.
     Where arcs have probabilities, each arc operation is charged in proportion to them.
     """
 
@@ -100,11 +102,33 @@ class EditCosts:
     w_b: float = 1.5  # break an arc
     w_r: float = 2.0  # remove an arc with its bases
     gap_open: float = 0.0  # start a run of deletions or insertions
+    w_a: float | None = None  # remove an arc with one of its bases; else (w_b + w_r) / 2
+    model: str = "III"
 
     def __post_init__(self) -> None:
-        for name, weight in asdict(self).items():
-            if not 0 <= weight <= _MAX_WEIGHT:
+        for name in WEIGHTS:
+            weight = getattr(self, name)
+            if (name != "w_a" or weight is not None) and not 0 <= weight <= _MAX_WEIGHT:
                 raise RnapipeError(f"{name} must be from 0 to {_MAX_WEIGHT}, but is {weight}")
+        if self.model not in ("I", "II", "III"):
+            raise RnapipeError(f"the edit model must be 'I', 'II' or 'III', but is {self.model!r}")
+
+    @classmethod
+    def preset(cls, name: str) -> "EditCosts":
+        """`edit`, `model-I`, `model-II`, or `lapcs`, where each base that is lost costs 1."""
+        if name not in PRESETS:
+            raise RnapipeError(f"unknown preset {name!r}: choose from {', '.join(PRESETS)}")
+        return cls(**PRESETS[name])
+
+    @property
+    def altering(self) -> float:
+        return (self.w_b + self.w_r) / 2 if self.w_a is None else self.w_a
+
+    @property
+    def prices_bases(self) -> bool:
+        """Whether each base of an unmatched arc can be priced alone, as all but `hierarchy` do."""
+        in_half = math.isclose(self.altering, (self.w_b + self.w_r) / 2)
+        return self.model == "I" or (self.model == "III" and in_half)
 
     @cached_property
     def tables(self) -> Tables:
@@ -128,7 +152,24 @@ class EditCosts:
 
     @cached_property
     def _integers(self) -> list[int]:
-        return _multiples(np.array(astuple(self)) / [1, 1, 2, 2, 2, 1], 1).tolist()
+        halved = [self.w_d, self.w_m, self.w_am / 2, self.w_b / 2, self.w_r / 2, self.gap_open]
+        return _multiples(halved, 1).tolist()
+
+
+def unbreakable(a: Profile, b: Profile, tables: Tables) -> tuple[Profile, Profile, Tables]:
+    """Edit model I: a paired base is matched only as part of a matched arc.
+
+    Matching one costs a penalty, which a matched arc gets back. Unmatching two bases opens at most
+    two gaps, so the penalty need not be large, and the bounds stay tight.
+    """
+    openings = 2 * max(a.opening.max(), b.opening.max())
+    saving = a.credit.max(initial=0) + b.credit.max(initial=0) - tables.match.min()
+    penalty = int(openings + max(saving, 0) + tables.quantum)
+    first, second = (
+        rna._replace(credit=rna.credit - penalty * np.isin(np.arange(len(rna.kinds)), rna.arcs))
+        for rna in (a, b)
+    )
+    return first, second, tables._replace(gain=tables.gain + 4 * penalty)
 
 
 _LEVELS = 5  # to which the probability of opening or closing an arc is rounded

@@ -5,15 +5,19 @@ not asked to beat the best known path, but for any alignment within a limit just
 which leaves little to search. If there is none, the limit is a better bound, and it is raised.
 """
 
+import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from rnapipe.model.arrays import Bools, Ints
 from rnapipe.pairwise import fpt
-from rnapipe.pairwise.bound import Bounds, Schedule, ascend, balance, relax, survey
+from rnapipe.pairwise.bound import Bounds, Relaxation, Schedule, ascend, balance, relax, survey
 from rnapipe.pairwise.consensus import alignment_cost
-from rnapipe.pairwise.grid import Band, Grid, band_within, best_path, new_grid
+from rnapipe.pairwise.grid import Band, Grid, band_within, best_path, open_grid
+from rnapipe.pairwise.options import DEFAULT_MEMORY
+from rnapipe.pairwise.partition import NO_CROSSING
 from rnapipe.pairwise.problem import INFINITE, Problem
 
 # These decide only the speed. They were tuned on ArchiveII, in units of the mean gain.
@@ -28,7 +32,7 @@ _SEARCH_SHARE = 1.5  # of the work so far, for a search before the last round
 _POLISH_STEPS, _POLISH_LENGTH = 40, 0.25  # for a last try at a good path, if there is no proof
 
 _ITEM_WORK = 25  # an item of the search takes as long as this many nodes of the grid
-_FIRST_CAPACITY = 2**16
+_FIRST_CAPACITY, _BYTES_PER_ITEM = 2**16, 200
 
 
 class Solution(NamedTuple):
@@ -38,38 +42,59 @@ class Solution(NamedTuple):
 
 
 class Solver:
-    """Stops after about `budget` nodes of work, or at about 200 bytes times `capacity`."""
+    """Stops after about `budget` nodes of work, or at about `memory` GB."""
 
-    def __init__(self, problem: Problem, crossing: Bools, budget: int, capacity: int) -> None:
-        self._problem, self._crossing = problem, crossing
-        self._budget, self._max_capacity = budget, capacity
-        self._capacity = min(_FIRST_CAPACITY, capacity)
-        self._mean_gain = int(problem.arcs.gain.mean()) if len(problem.arcs.gain) else 0
+    def __init__(
+        self,
+        problem: Problem,
+        crossing: Bools = NO_CROSSING.crossing,
+        budget: int = INFINITE,
+        memory: float = DEFAULT_MEMORY,
+    ) -> None:
+        self._problem, self._crossing, self._budget = problem, crossing, budget
+        self._max_capacity = 2 ** int(math.log2(max(memory * 1e9 / _BYTES_PER_ITEM, 8)))
+        self._capacity = min(_FIRST_CAPACITY, self._max_capacity)
+        self.mean_gain = int(problem.arcs.gain.mean()) if len(problem.arcs.gain) else 0
         self._bounds = Bounds(-INFINITE, INFINITE, np.zeros(0, np.int64), 0)
+        self._band: Band | None = None
         self._searched = False
 
-    def solve(self, insist_on_search: bool = False) -> Solution:
-        """With `insist_on_search`, the search runs even if the bounds meet without it."""
-        problem, gain = self._problem, self._mean_gain
-        relaxation = relax(problem)
-        grid, band = relaxation.grid, None
+    def tighten(self) -> tuple[Grid, Bounds]:
+        """The bounds alone, for another engine to finish."""
+        relaxation = relax(self._problem)
+        for _ in self._rounds(relaxation):
+            pass
+        return relaxation.grid, self._bounds
+
+    def _rounds(self, relaxation: Relaxation) -> Iterator[tuple[int, int]]:
+        """Yields the number of each round, and by how much it has raised the bound."""
+        problem = self._problem
         self._bounds = survey(problem, relaxation, self._bounds)
         for number in range(_ROUNDS):
             if self._done:
                 break
-            band, before = _union(band, self._good_paths(grid)), self._bounds.lower
+            band, before = self._widen_band(relaxation.grid), self._bounds.lower
             steps, scale = round(_STEPS * _MORE_STEPS**number), _SHRINK**number
-            schedule = Schedule(steps, _STEP_LENGTH * scale * gain, _DECAY ** (1 / steps), True)
+            length = _STEP_LENGTH * scale * self.mean_gain
+            schedule = Schedule(steps, length, _DECAY ** (1 / steps), True)
             balance(problem, relaxation, _BALANCE_RATE * scale)
             ascended = ascend(problem, relaxation, band, self._bounds, schedule)
             self._bounds = survey(problem, relaxation, ascended)
+            yield number, self._bounds.lower - before
+
+    def solve(self, insist_on_search: bool = False) -> Solution:
+        """With `insist_on_search`, the search runs even if the bounds meet without it."""
+        problem, gain = self._problem, self.mean_gain
+        relaxation = relax(problem)
+        grid = relaxation.grid
+        for number, rise in self._rounds(relaxation):
             if number == _ROUNDS - 1:
                 self._deepen(grid, self._budget)
-            elif self._bounds.lower - before < _SETTLED * gain:
+            elif rise < _SETTLED * gain:
                 self._deepen(grid, int(_SEARCH_SHARE * self._bounds.work))
 
         if not self._proved:
-            band = _union(band, self._good_paths(grid))
+            band = self._widen_band(grid)
             polish = Schedule(
                 steps=_POLISH_STEPS, length=_POLISH_LENGTH * gain, decay=1.0, transfer=False
             )
@@ -80,9 +105,7 @@ class Solver:
 
     def solve_unmasked(self) -> Solution:
         """The search alone, over every cell."""
-        grid = new_grid(self._problem.match)
-        grid.before[:] = grid.after[:] = 0
-        self._search(grid, INFINITE // 4, self._budget)
+        self._search(open_grid(self._problem.match), INFINITE // 4, self._budget)
         return self._solution()
 
     @property
@@ -93,10 +116,17 @@ class Solver:
     def _done(self) -> bool:
         return self._proved or self._bounds.work > self._budget
 
-    def _good_paths(self, grid: Grid) -> Band:
+    def _widen_band(self, grid: Grid) -> Band:
+        """To hold the paths that are good now."""
         a, b = self._problem.a, self._problem.b
         cheapest = min((grid.before[:, -1] + a.trail).min(), (grid.before[-1] + b.trail).min())
-        return band_within(grid, cheapest + int(_BAND_WIDTH * self._mean_gain))
+        band = band_within(grid, cheapest + int(_BAND_WIDTH * self.mean_gain))
+        if self._band is not None:
+            band = Band(
+                np.minimum(band.low, self._band.low), np.maximum(band.high, self._band.high)
+            )
+        self._band = band
+        return band
 
     def _solution(self) -> Solution:
         lower, upper, mates, _ = self._bounds
@@ -105,7 +135,7 @@ class Solver:
 
     def _deepen(self, grid: Grid, allowance: int) -> None:
         """Raise the limit until the search succeeds, or would take more than the allowance."""
-        step, previous = max(int(_LIMIT_STEP * self._mean_gain), self._problem.quantum), 0
+        step, previous = max(int(_LIMIT_STEP * self.mean_gain), self._problem.quantum), 0
         while not self._done:
             limit = min(self._bounds.lower + step, self._bounds.upper - self._problem.quantum)
             outcome = self._search(grid, limit, min(allowance, self._budget - self._bounds.work))
@@ -134,12 +164,6 @@ class Solver:
             assert cost == outcome.cost, "the traceback disagrees with the search"
             self._bounds, self._searched = Bounds(cost, cost, mates, work), True
         return outcome
-
-
-def _union(band: Band | None, other: Band) -> Band:
-    if band is None:
-        return other
-    return Band(np.minimum(band.low, other.low), np.maximum(band.high, other.high))
 
 
 def _path_through(problem: Problem, grid: Grid, arcs: Ints) -> Ints:

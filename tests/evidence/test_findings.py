@@ -3,10 +3,9 @@ import pytest
 
 from benchmarks.truth import has_knot
 from rnapipe import HomologSet, Molecule, Settings, analyse, read_sets
-from rnapipe.evidence.findings import knot_type
 from rnapipe.evidence.significance import Null, Traits
 from rnapipe.model.homologs import MultipleAlignment
-from rnapipe.model.structure import parse_brackets
+from rnapipe.model.structure import knot_type, parse_brackets
 from rnapipe.simulate.family import simulate_family
 from tests.support import EXAMPLE, homolog_set
 

@@ -1,57 +1,26 @@
 from dataclasses import replace
 from functools import partial
-from itertools import combinations
 
 import numpy as np
 import pytest
 
 from rnapipe import EditCosts, Molecule, RnapipeError, align
 from rnapipe.model.structure import cross
-from rnapipe.pairwise import api
 from rnapipe.pairwise.partition import Stems, choose_partition
 from rnapipe.pairwise.scoring import default_scoring
+from tests.pairwise.inputs import (
+    matches_of,
+    random_costs,
+    random_ensemble,
+    random_molecule,
+    random_stems,
+    tangle,
+)
 from tests.reference.alignment import edit_cost, integer_programme, optimum, table_cost
-from tests.support import SHARED, needs_shared_data, random_sequence, read_structures, read_table
-
-
-def random_molecule(random, length):
-    ends = random.permutation(length)[: 2 * random.integers(length // 4, length // 2 + 1)]
-    return Molecule(random_sequence(random, length), np.sort(ends.reshape(-1, 2)).tolist())
-
-
-def random_ensemble(random, length):
-    pairs = [pair for pair in combinations(range(length), 2) if random.random() < 3 / length]
-    return Molecule(random_sequence(random, length), pairs, "", random.uniform(0.1, 1, len(pairs)))
-
-
-def random_costs(random):
-    weights = random.uniform(0, 3, 6) * (random.random(6) < 0.85) * [1, 1, 1, 2, 2, 1]
-    return EditCosts(*weights.round(random.choice([0, 1, 8])).tolist())
-
-
-def random_stems(random, stems):
-    """Short, bulged stems that cross at random."""
-    order, sizes = random.permutation(np.arange(stems).repeat(2)), random.integers(1, 4, stems)
-    places, length = {}, 0
-    for stem in order:
-        for _ in range(sizes[stem]):
-            length += int(random.random() < 0.3)
-            places.setdefault(stem, []).append(length)
-            length += 1
-    pairs = [(ends[k], ends[-1 - k]) for ends in places.values() for k in range(len(ends) // 2)]
-    return Molecule(random_sequence(random, length), pairs)
-
-
-def tangle(random, length):
-    return Molecule("A" * length, np.sort(random.permutation(length).reshape(-1, 2)).tolist())
-
-
-def matches_of(result):
-    return [tuple(match) for match in result.matches().tolist()]
-
+from tests.support import SHARED, needs_shared_data, read_structures, read_table
 
 CROSSING = [{"method": "auto"}, {"method": "fpt"}, {"method": "fpt", "mask": False}]
-NESTED = [{"method": "jiang"}, {"method": "jiang", "mask": False}]
+NESTED = [{"method": x, "mask": mask} for x in ("jiang", "dcrossing") for mask in (True, False)]
 
 
 @pytest.mark.parametrize("nested", [False, True])
@@ -155,18 +124,16 @@ def test_a_small_budget_gives_an_honest_gap():
     )
 
 
-@pytest.mark.parametrize("capacity", [2**3, 2**5, 2**7, 2**9])
-def test_too_little_memory_costs_the_proof_but_not_the_truth(monkeypatch, capacity):
+@pytest.mark.parametrize("memory", [2e-6, 8e-6, 3e-5, 1.2e-4])
+def test_too_little_memory_costs_the_proof_but_not_the_truth(memory):
     random = np.random.default_rng(5)
     pairs = [(tangle(random, 24), tangle(random, 24)) for _ in range(4)]
     costs = [align(*pair, "fpt").cost for pair in pairs]
-    monkeypatch.setattr(api, "_AUTO_CAPACITY", capacity)
-    monkeypatch.setattr(api, "_EXACT_CAPACITY", capacity)
-    results = [align(*pair) for pair in pairs]
+    results = [align(*pair, memory=memory) for pair in pairs]
     assert all(r.lower_bound <= cost <= r.cost for r, cost in zip(results, costs, strict=True))
     assert not all(result.optimal for result in results)
     with pytest.raises(RnapipeError, match="use auto"):
-        align(*pairs[0], "fpt", mask=False)
+        align(*pairs[0], "fpt", mask=False, memory=memory)
 
 
 @pytest.mark.parametrize("scoring", [None, EditCosts(gap_open=1)])

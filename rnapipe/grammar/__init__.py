@@ -1,0 +1,1 @@
+"""Classes of structures as grammars, and the parser that decides them."""

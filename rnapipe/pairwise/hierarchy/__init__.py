@@ -1,0 +1,1 @@
+"""ALIGN(NESTED, NESTED) -> NESTED, of Blin et al."""

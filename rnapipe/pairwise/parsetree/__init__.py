@@ -1,0 +1,1 @@
+"""Alignment along a parse tree of the first RNA (Möhl et al., Lifting, section 4)."""
