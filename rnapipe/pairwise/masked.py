@@ -11,7 +11,7 @@ from rnapipe.pairwise.lattice import BYTES_PER_CELL, Lattice, Trace, build_latti
 from rnapipe.pairwise.problem import INFINITE, Problem
 from rnapipe.pairwise.solve import Solver
 
-_FIRST_STEP, _GROWTH = 0.5, 1.6  # of the limit above the bound, in units of the mean gain
+_FIRST_STEP, _GROWTH = 0.05, 2  # of the limit above the bound, in units of the mean gain
 
 
 def run_engine(

@@ -19,7 +19,8 @@ from rnapipe.model.arrays import Ints
 from rnapipe.pairwise.lattice import Lattice, Trace, advance, insertion_cost, relax, shrink
 from rnapipe.pairwise.problem import INFINITE
 
-LANES = 32
+LANES = 64
+_OVERHEAD = 12  # visiting a state takes as long as this many lanes
 
 
 class Inside(NamedTuple):
@@ -59,9 +60,8 @@ def count_work(lattice: Lattice, inside: Inside, course: Course) -> int:
     """The entries that `run` would fill."""
     origins, reach = _origins(lattice, inside, course)
     rows, window, work = _rows(course), _new_window(lattice), 0
-    for start in range(0, len(origins), LANES):
-        lanes = origins[start : start + LANES]
-        work += len(lanes) * _fit(lattice, rows, lanes, reach[start : start + LANES], window)
+    for start, stop in _groups(lattice, origins, reach):
+        work += (stop - start) * _fit(lattice, rows, origins[start:stop], reach[start:stop], window)
     return work
 
 
@@ -74,9 +74,9 @@ def run(lattice: Lattice, inside: Inside, course: Course, seed: Ints, kept: Ints
     origins, reach = _origins(lattice, inside, course)
     rows, window, first = _rows(course), _new_window(lattice), lattice.states.first
     forward, space = course.stop >= course.anchor, np.empty(0, np.int64)
-    for start in range(0, len(origins), LANES):
-        lanes = origins[start : start + LANES]
-        size = _fit(lattice, rows, lanes, reach[start : start + LANES], window) * len(lanes)
+    for start, stop in _groups(lattice, origins, reach):
+        lanes = origins[start:stop]
+        size = _fit(lattice, rows, lanes, reach[start:stop], window) * len(lanes)
         if size > len(space):
             space = np.empty(size, np.int64)
         tables = space[:size].reshape(-1, len(lanes))
@@ -109,7 +109,7 @@ def _origins(lattice: Lattice, inside: Inside, course: Course) -> tuple[Ints, In
     """With the furthest column that each must reach. Unless tables are kept, few are needed."""
     (states, steps, matches), forward = lattice, int(course.stop >= course.anchor)
     low, high = states.first[course.anchor], states.first[course.anchor + 1]
-    reach = np.full(high - low, INFINITE * forward if len(course.keep) else -1)
+    reach = np.full(high - low, states.column[-1] * forward if len(course.keep) else -1)
     for rank in _arcs_at(inside, 1 - forward, course.anchor - forward):
         arc = inside.by_end[rank]
         for match in range(matches.first[arc], matches.first[arc + 1]):
@@ -122,6 +122,24 @@ def _origins(lattice: Lattice, inside: Inside, course: Course) -> tuple[Ints, In
         if column >= 0:
             origins[count], reach[count], count = low + index, column, count + 1
     return origins[:count], reach[:count]
+
+
+@kernel
+def _groups(lattice: Lattice, origins: Ints, reach: Ints) -> list[tuple[int, int]]:
+    """Runs of origins, each as long as sharing one range of columns saves time."""
+    groups = [(0, 0) for _ in range(0)]
+    start = left = right = 0
+    for index, origin in enumerate(origins):
+        column, lanes = lattice.states.column[origin] + 0, index - start
+        low, high = min(column, reach[index]), max(column, reach[index]) + 1
+        apart = (right - left) * (_OVERHEAD + lanes) + (high - low) * (_OVERHEAD + 1)
+        left, right = (min(left, low), max(right, high)) if lanes else (low, high)
+        if lanes == LANES or (lanes and (right - left) * (_OVERHEAD + lanes + 1) > apart):
+            groups.append((start, index))
+            start, left, right = index, low, high
+    if len(origins):
+        groups.append((start, len(origins)))
+    return groups
 
 
 @inline

@@ -14,15 +14,15 @@ BASE = -1
 class Forest(NamedTuple):
     """A *loop* is a row of sibling trees. Each comes after the loops inside it; the top is last.
 
-    A closed subforest is the trees s to e - 1 of a loop, and has the number
-    `first_range[loop] + e * (e + 1) // 2 + s`.
+    Trees are numbered loop by loop, with a blank after each loop. A closed subforest is the trees
+    from s up to e, and has the number `subforests[s] + e`.
     """
 
-    letters: Ints
-    first_tree: Ints  # (loops + 1,)
-    first_range: Ints  # (loops + 1,)
-    ends: Ints  # (trees, 2): its first and last base
+    first: Ints  # (loops + 1,) the first tree of each
+    subforests: Ints  # (trees,)
     inside: Ints  # (trees,) the loop under an arc, or BASE
+    ends: Ints  # (trees, 2): its first and last base
+    letters: Ints  # (trees, 2) of those
 
     @classmethod
     def of(cls, molecule: Molecule) -> "Forest":
@@ -38,12 +38,12 @@ class Forest(NamedTuple):
             else:
                 unfinished[-1].append((base, base, BASE))
         loops += unfinished
-        trees = np.array([tree for loop in loops for tree in loop], np.int64).reshape(-1, 3)
-        widths = np.array([len(loop) for loop in loops])
+        trees = np.array([tree for loop in loops for tree in (*loop, (-1, -1, BASE))])
+        ends_from = np.concatenate([np.arange(len(loop) + 1, 0, -1) for loop in loops])
         return cls(
-            letter_codes(molecule.sequence).astype(np.int64),
-            np.cumsum([0, *widths]),
-            np.cumsum([0, *((widths + 1) * (widths + 2) // 2)]),
-            trees[:, :2].copy(),
+            np.cumsum([0, *(len(loop) + 1 for loop in loops)]),
+            ends_from.cumsum() - ends_from - np.arange(len(trees)),
             trees[:, 2].copy(),
+            trees[:, :2].copy(),
+            np.append(letter_codes(molecule.sequence), -1)[trees[:, :2]],
         )

@@ -14,7 +14,7 @@ only these are stored, and the others are computed again for the traceback.
 from typing import NamedTuple
 
 import numpy as np
-from numba import intp
+from numba import intp, uintp
 
 from rnapipe.jit import inline, inner, kernel
 from rnapipe.model.arrays import Ints
@@ -39,182 +39,171 @@ class Side(NamedTuple):
 
 
 class Trees(NamedTuple):
-    """The trees of a loop that come before `stop`."""
-
-    loop: int
+    start: int
     stop: int
 
 
-class Move(NamedTuple):
-    """How Al takes the first tree of one forest, the *leader*."""
-
-    cost: int
-    left: int  # 1 if its first base is matched to the first base of the other forest
-    stop: int  # the end of y, or the number of the other forest's first tree if there is no y
-    right: int  # 1 if its last base is matched to the base after y
-
-
 def table_bytes(a: Forest, b: Forest) -> int:
-    arcs_a, arcs_b = len(a.first_tree) - 2, len(b.first_tree) - 2
-    scratch = (np.diff(a.first_tree).max() + 1) * (np.diff(b.first_tree).max() + 1)
-    return 8 * int(arcs_a * b.first_range[-1] + arcs_b * a.first_range[-1] + scratch)
+    stored = sum((len(x.first) - 2) * (y.subforests[-1] + len(y.inside)) for x, y in ((a, b), (b, a)))
+    return 8 * int(stored + np.diff(a.first).max() * np.diff(b.first).max())
 
 
 @kernel
 def align_forests(first: Forest, second: Forest, prices: Prices) -> tuple[int, Ints]:
     """The cost, and the (columns, 2) positions in each column, or -1."""
-    top_a, top_b = len(first.first_tree) - 2, len(second.first_tree) - 2
-    a = Side(first, np.empty((top_a, second.first_range[-1]), np.int64))
-    b = Side(second, np.empty((top_b, first.first_range[-1]), np.int64))
-    table = np.empty((_widest(first) + 1, _widest(second) + 1), np.int64)
-    for x in range(top_a + 1):
-        for y in range(top_b + 1):
+    a, b = _side(first, second), _side(second, first)
+    table = np.empty((_widest(first), _widest(second)), np.int64)
+    for x in range(len(a.under) + 1):
+        for y in range(len(b.under) + 1):
             _align_loops(a, b, x, y, prices, table)
-    f, g = _whole(first, top_a), _whole(second, top_b)
+    f, g = _loop(first, len(a.under)), _loop(second, len(b.under))
     _fill(a, b, f, g, prices, table)
     cost = table[0, 0]
     return cost, _trace(a, b, f, g, prices, table)
 
 
-@inline
-def _whole(forest: Forest, loop: int) -> Trees:
-    return Trees(loop, forest.first_tree[loop + 1] - forest.first_tree[loop])
+@kernel
+def _side(ours: Forest, other: Forest) -> Side:
+    subforests = other.subforests[-1] + len(other.inside)
+    return Side(ours, np.empty((len(ours.first) - 2, subforests), np.int64))
 
 
 @inline
 def _widest(forest: Forest) -> int:
     widest = 0
-    for loop in range(len(forest.first_tree) - 1):
-        widest = max(widest, _whole(forest, loop).stop)
+    for loop in range(len(forest.first) - 1):
+        widest = max(widest, forest.first[loop + 1] - forest.first[loop])
     return widest
 
 
 @inline
-def _range(forest: Forest, loop: int, start: int, stop: int) -> int:
-    return forest.first_range[loop] + stop * (stop + 1) // 2 + start
+def _loop(forest: Forest, loop: int) -> Trees:
+    return Trees(forest.first[loop], forest.first[loop + 1] - 1)
 
 
 @inner
 def _align_loops(a: Side, b: Side, x: int, y: int, prices: Prices, table: Ints) -> None:
-    """All of loop x against each part of loop y, and the reverse."""
-    f, g = _whole(a.forest, x), _whole(b.forest, y)
-    for turn in range(f.stop + g.stop + 1):
-        stop_a, stop_b = f.stop - max(turn - g.stop, 0), turn if turn <= g.stop else g.stop
-        for_a, for_b = stop_a == f.stop and x < len(a.under), stop_b == g.stop and y < len(b.under)
-        if for_a or for_b:
-            _fill(a, b, Trees(x, stop_a), Trees(y, stop_b), prices, table)
-        for start in range(stop_b + 1 if for_a else 0):
-            a.under[x, _range(b.forest, y, start, stop_b)] = table[0, start]
-        for start in range(stop_a + 1 if for_b else 0):
-            b.under[y, _range(a.forest, x, start, stop_a)] = table[start, 0]
+    """All of loop x against each part of loop y, and the reverse. The top loops are under no arc."""
+    f, g = _loop(a.forest, x), _loop(b.forest, y)
+    for stop in range(g.start, g.stop + 1 if x < len(a.under) else 0):
+        _fill(a, b, f, Trees(g.start, stop), prices, table)
+        for t in range(g.start, stop + 1):
+            a.under[x, b.forest.subforests[t] + stop] = table[0, t - g.start]
+    for stop in range(f.stop, f.start - 1 if y < len(b.under) else f.stop, -1):
+        if stop < f.stop or x == len(a.under):  # else the table is still there
+            _fill(a, b, Trees(f.start, stop), g, prices, table)
+        for s in range(f.start, stop + 1):
+            b.under[y, a.forest.subforests[s] + stop] = table[s - f.start, 0]
 
 
-@inner
+@inline
 def _fill(a: Side, b: Side, f: Trees, g: Trees, prices: Prices, table: Ints) -> None:
-    """table[s, t] = Al(f from its tree s on, g from its tree t on)."""
-    for s in range(f.stop, -1, -1):
-        for t in range(g.stop, -1, -1):
-            cost = 0 if s == f.stop and t == g.stop else _both(a, b, f, g, s, t, prices, table)
-            if s < f.stop:
-                cost = min(cost, _lead(a, b.forest, f.loop, g, s, t, prices, table[s + 1]).cost)
-            if t < g.stop:
-                cost = min(cost, _lead(b, a.forest, g.loop, f, t, s, prices, table[:, t + 1]).cost)
+    """table[s, t] = Al(f without its first s trees, g without its first t)."""
+    for p in range(f.stop, f.start - 1, -1):
+        s = uintp(p - f.start)
+        for q in range(g.stop, g.start - 1, -1):
+            t, one = uintp(q - g.start), uintp(1)
+            cost = 0 if p == f.stop and q == g.stop else INFINITE
+            if p < f.stop:
+                cost = _lead(a, b.forest, p, Trees(q, g.stop), prices, table[s + one, t:])
+            if q < g.stop:
+                rest = table[s:, t + one]
+                cost = min(cost, _lead(b, a.forest, q, Trees(p, f.stop), prices, rest))
+                if p < f.stop:
+                    cost = min(cost, _match(a, b.forest, p, q, prices) + table[s + one, t + one])
             table[s, t] = cost
 
 
 @inline
-def _both(a: Side, b: Side, f: Trees, g: Trees, s: int, t: int, prices: Prices, table: Ints) -> int:
-    """Match the first trees, if both are bases or both are arcs."""
-    if s == f.stop or t == g.stop:
-        return INFINITE
-    p, q = a.forest.first_tree[f.loop] + s, b.forest.first_tree[g.loop] + t
-    u, w = a.forest.inside[p], b.forest.inside[q]
-    if (u == BASE) != (w == BASE):
-        return INFINITE
-    differ = _differ(a.forest, b.forest, p, q, 0)
-    if u == BASE:
-        return table[s + 1, t + 1] + differ * prices.mismatch
-    differ += _differ(a.forest, b.forest, p, q, 1)
-    children = a.under[u, _range(b.forest, w, 0, _whole(b.forest, w).stop)]
-    return table[s + 1, t + 1] + children + differ * prices.half_arc_mismatch
+def _match(a: Side, other: Forest, p: int, q: int, prices: Prices) -> int:
+    """Of two trees, if both are bases or both are arcs."""
+    ours, p, q = a.forest, uintp(p), uintp(q)
+    u, w = ours.inside[p], other.inside[q]
+    differ = intp(ours.letters[p, 0] != other.letters[q, 0])
+    if u == BASE or w == BASE:
+        return differ * prices.mismatch if u == w else INFINITE
+    differ += ours.letters[p, 1] != other.letters[q, 1]
+    start, stop = _loop(other, w)
+    return a.under[u, other.subforests[start] + stop] + differ * prices.half_arc_mismatch
 
 
 @inline
-def _differ(ours: Forest, theirs: Forest, p: int, q: int, end: int) -> int:
-    return int(ours.letters[ours.ends[p, end]] != theirs.letters[theirs.ends[q, end]])
-
-
-@inline
-def _lead(
-    side: Side, other: Forest, loop: int, g: Trees, s: int, t: int, prices: Prices, rest: Ints
-) -> Move:
-    """Take tree s of a loop without matching it to its like. `rest` is Al of its later siblings."""
-    ours, theirs = side.forest, other.first_tree[g.loop]
-    p = ours.first_tree[loop] + s
-    if ours.inside[p] == BASE:
-        return Move(prices.delete + rest[t], 0, t, 0)
-    under, best = side.under[ours.inside[p]], Move(INFINITE, 0, t, 0)
-    for left in range(2 if t < g.stop and other.inside[theirs + t] == BASE else 1):
-        first = _differ(ours, other, p, theirs + t, 0) * prices.mismatch if left else 0
-        for stop in range(t + left, g.stop + 1):
-            inside = first + under[_range(other, g.loop, t + left, stop)]
-            cost = inside + rest[stop] + (prices.altering if left else prices.removing)
-            if cost < best.cost:
-                best = Move(cost, left, stop, 0)
-            if stop < g.stop and other.inside[theirs + stop] == BASE:
-                cost = inside + rest[stop + 1] + (prices.breaking if left else prices.altering)
-                cost += _differ(ours, other, p, theirs + stop, 1) * prices.mismatch
-                if cost < best.cost:
-                    best = Move(cost, left, stop, 1)
+def _lead(side: Side, other: Forest, p: int, g: Trees, prices: Prices, rest: Ints) -> int:
+    """Take tree p without matching it to its like. `rest[t]` is Al of its later siblings."""
+    if side.forest.inside[uintp(p)] == BASE:
+        return prices.delete + rest[0]
+    best = INFINITE
+    for stop in range(g.start, g.stop + 1):
+        for left, right in ((0, 0), (0, 1), (1, 0), (1, 1)):
+            best = min(best, _span(side, other, p, g, (left, stop, right), prices, rest))
     return best
+
+
+@inline
+def _span(
+    side: Side, other: Forest, p: int, g: Trees, way: tuple[int, int, int], prices: Prices, rest: Ints
+) -> int:
+    """Arc p spans g up to `stop`, and takes its first base if `left`, and the next if `right`."""
+    (left, stop, right), letters = way, side.forest.letters[uintp(p)]
+    start, end = uintp(g.start), uintp(stop)
+    if left and (stop == g.start or other.inside[start] != BASE):
+        return INFINITE
+    if right and (stop == g.stop or other.inside[end] != BASE):
+        return INFINITE
+    cost = prices.breaking if left and right else prices.altering if left or right else prices.removing
+    cost += prices.mismatch if left and letters[0] != other.letters[start, 0] else 0
+    cost += prices.mismatch if right and letters[1] != other.letters[end, 0] else 0
+    y = uintp(other.subforests[uintp(g.start + left)] + stop)
+    return cost + side.under[uintp(side.forest.inside[uintp(p)]), y] + rest[uintp(stop + right - g.start)]
+
+
+@inner
+def _best_way(
+    side: Side, other: Forest, p: int, g: Trees, prices: Prices, rest: Ints
+) -> tuple[int, int, int]:
+    """That which `_lead` finds."""
+    best, found = INFINITE, (intp(0), g.start, intp(0))
+    for stop in range(g.start, g.stop + 1 if side.forest.inside[p] != BASE else 0):
+        for left, right in ((0, 0), (0, 1), (1, 0), (1, 1)):
+            cost = _span(side, other, p, g, (left, stop, right), prices, rest)
+            if cost < best:
+                best, found = cost, (left, stop, right)
+    return found
 
 
 @kernel
 def _trace(a: Side, b: Side, f: Trees, g: Trees, prices: Prices, table: Ints) -> Ints:
     """Each task is two subforests and then the column that follows them."""
-    columns, width = np.empty((len(a.forest.letters) + len(b.forest.letters), 2), np.int64), 0
-    tasks = [(f, intp(0), g, intp(0), (intp(-1), intp(-1)))]
+    x, y = a.forest, b.forest
+    columns, width = np.empty((2 * (len(x.inside) + len(y.inside)), 2), np.int64), 0
+    tasks = [(f, g, (intp(-1), intp(-1)))]
     while tasks:
-        f, s, g, t, closing = tasks.pop()
+        f, g, closing = tasks.pop()
         _fill(a, b, f, g, prices, table)
-        while s < f.stop or t < g.stop:
-            p, q = a.forest.first_tree[f.loop] + s, b.forest.first_tree[g.loop] + t
-            move = Move(INFINITE, 0, t, 0)
-            if s < f.stop:
-                move = _lead(a, b.forest, f.loop, g, s, t, prices, table[s + 1])
-            if table[s, t] == _both(a, b, f, g, s, t, prices, table):
-                first = a.forest.ends[p, 0], b.forest.ends[q, 0]
-                last = a.forest.ends[p, 1], b.forest.ends[q, 1]
-                u, w, s, t = a.forest.inside[p], b.forest.inside[q], s + 1, t + 1
-                within = (_whole(a.forest, u), 0, _whole(b.forest, w), 0, last)
-            elif table[s, t] == move.cost:
-                first, last = _ends(a.forest, b.forest, p, q, q - t, move)
-                u = a.forest.inside[p]
-                within = (_whole(a.forest, u), 0, Trees(g.loop, move.stop), t + move.left, last)
-                s, t = s + 1, move.stop + move.right
+        (p, q), loop = (f.start, g.start), intp(BASE)
+        while loop == BASE and (p < f.stop or q < g.stop):
+            left_over = table[p - f.start :, q - g.start :]
+            cost, ours, theirs = left_over[0, 0], Trees(p, f.stop), Trees(q, g.stop)
+            if p < f.stop and q < g.stop and cost == _match(a, y, p, q, prices) + left_over[1, 1]:
+                first, loop = (x.ends[p, 0], y.ends[q, 0]), x.inside[p]
+                within = (_loop(x, loop), _loop(y, y.inside[q]), (x.ends[p, 1], y.ends[q, 1]))
+                p, q = p + 1, q + 1
+            elif p < f.stop and cost == _lead(a, y, p, theirs, prices, left_over[1]):
+                left, stop, right = _best_way(a, y, p, theirs, prices, left_over[1])
+                first, loop = (x.ends[p, 0], y.ends[q, 0] if left else -1), x.inside[p]
+                last = (x.ends[p, 1], y.ends[stop, 0] if right else -1)
+                within, p, q = (_loop(x, loop), Trees(q + left, stop), last), p + 1, stop + right
             else:
-                move = _lead(b, a.forest, g.loop, f, t, s, prices, table[:, t + 1])
-                (j, i), (l, k) = _ends(b.forest, a.forest, q, p, p - s, move)
-                first, u = (i, j), b.forest.inside[q]
-                within = (Trees(f.loop, move.stop), s + move.left, _whole(b.forest, u), 0, (k, l))
-                s, t = move.stop + move.right, t + 1
+                left, stop, right = _best_way(b, x, q, ours, prices, left_over[:, 1])
+                first, loop = (x.ends[p, 0] if left else -1, y.ends[q, 0]), y.inside[q]
+                last = (x.ends[stop, 0] if right else -1, y.ends[q, 1])
+                within, p, q = (Trees(p + left, stop), _loop(y, loop), last), stop + right, q + 1
             columns[width, 0], columns[width, 1] = first
             width += 1
-            if u != BASE:
-                tasks.append((f, s, g, t, closing))
-                f, s, g, t, closing = within
-                _fill(a, b, f, g, prices, table)
-        if max(closing) >= 0:
+            if loop != BASE:
+                tasks.append((Trees(p, f.stop), Trees(q, g.stop), closing))
+                tasks.append(within)
+        if loop == BASE and max(closing) >= 0:
             columns[width, 0], columns[width, 1] = closing
             width += 1
     return columns[:width]
-
-
-@inline
-def _ends(
-    ours: Forest, other: Forest, p: int, q: int, theirs: int, move: Move
-) -> tuple[tuple[int, int], tuple[int, int]]:
-    """The columns of the first and the last base of tree p."""
-    left = other.ends[q, 0] if move.left else -1
-    right = other.ends[theirs + move.stop, 0] if move.right else -1
-    return (ours.ends[p, 0], left), (ours.ends[p, 1], right)
