@@ -89,24 +89,40 @@ def seconds_each(pairs: Iterable[Two], method: str, **options: Any) -> list[floa
 def main() -> None:
     knot = Molecule.from_dot_bracket("GGGAACCAACCCAAGG", "(((..[[..)))..]]")
     for method in METHODS:  # loads the kernels
-        align(*[without_knots(knot) if method == "hierarchy" else knot] * 2, method)
+        molecule = without_knots(knot) if method == "hierarchy" else knot
+        align(molecule, molecule, method)
 
 
 @main.command()
 @click.option("--pairs", default=3, show_default=True, help="For each length.")
 def growth(pairs: int) -> None:
-    """dcrossing and jiang over every cell, and auto, on folded pairs of simulated homologs."""
+    """dcrossing and jiang over every cell, and auto, under the papers' edit costs."""
     lengths = (100, 200, 300, 500, 700, 1000)
-    show_header("d", "Method", *map(str, lengths), "Exponent")
-    for d in (1, DEFAULTS.d_crossing):
-        families = [[simulate_family(seed, n, 2) for seed in range(pairs)] for n in lengths]
-        inputs = [
-            [(folded(a, d), folded(b, d)) for a, b in (f.homologs.molecules for f in each)]
-            for each in families
-        ]
+    show_header("Structures", "Method", *map(str, lengths), "Exponent")
+    for label, make in (("One stem-loop", _rods), ("Folded", _folded_homologs)):
+        inputs = [[make(seed, length) for seed in range(pairs)] for length in lengths]
         for method in ("jiang", "dcrossing", "auto"):
-            seconds = [mean(seconds_each(each, method, mask=method == "auto")) for each in inputs]
-            show(d, method, *seconds, np.polyfit(np.log(lengths[1:]), np.log(seconds[1:]), 1)[0])
+            options = {"scoring": EditCosts(), "mask": method == "auto"}
+            seconds = [mean(seconds_each(each, method, **options)) for each in inputs]
+            exponent = np.polyfit(np.log(lengths[1:]), np.log(seconds[1:]), 1)[0]
+            show(label, method, *seconds, f"{exponent:.1f}")
+
+
+def _folded_homologs(seed: int, length: int) -> Two:
+    a, b = simulate_family(seed, length, depth=2).homologs.molecules
+    return folded(a), folded(b)
+
+
+def _rods(seed: int, length: int) -> Two:
+    """Two random sequences, each one long helix with internal loops."""
+    random = np.random.default_rng(seed)
+
+    def rod() -> Molecule:
+        outer = np.flatnonzero(random.random(length // 2 - 2) < 0.7)
+        pairs = tuple((i, length - 1 - i) for i in outer.tolist())
+        return Molecule("".join(random.choice(list("ACGU"), length)), pairs)
+
+    return rod(), rod()
 
 
 @main.command()

@@ -20,6 +20,7 @@ local_knots: 10
 max_knot_span: 150
 
 # Align
+method: auto  # or: fpt, jiang, dcrossing, parsetree, hierarchy, generators
 representatives: 16
 tuple_size: 3
 max_shift: 12

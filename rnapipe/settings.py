@@ -29,6 +29,7 @@ class Settings:
     tuple_size: int = 3
     max_shift: int = 12
     alpha: float = 0.05
+    method: str = "auto"
 
     def __post_init__(self) -> None:
         check_config(asdict(self))
@@ -51,6 +52,7 @@ class Settings:
             "max_knot_span",
             "tuple_size",
             "max_shift",
+            "method",
         )
         return [key for key in search if getattr(self, key) != getattr(DEFAULTS, key)]
 

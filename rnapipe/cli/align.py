@@ -131,7 +131,7 @@ def _scoring(name: str, words: tuple[str, ...]) -> Any:
         if words:
             raise click.UsageError("--weight needs --scoring edit")
         return None
-    weights = {}
+    weights: dict[str, Any] = {}
     for word in words:
         key, _, value = word.partition("=")
         if key not in WEIGHTS:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rnapipe.compare.aligners import align_knots, align_structures
 from rnapipe.compare.candidates import Candidate, knot_tuples, matched_knots
 from rnapipe.compare.links import choose_links
 from rnapipe.compare.matching import MatchModel, default_model, match_set
@@ -16,12 +17,10 @@ from rnapipe.model.homologs import MultipleAlignment
 from rnapipe.model.library import CUTOFF, Library, Link, Weights
 from rnapipe.model.molecule import Molecule
 from rnapipe.model.sparse import sparsify
-from rnapipe.pairwise.api import align
 from rnapipe.settings import Settings
 
 _KNOTS_PER_LINK = 2
 _MAX_TUPLES = 10
-_KNOT_BUDGET = 300_000  # grid nodes: a vote in the library needs no proof
 
 
 class Part(NamedTuple):
@@ -42,6 +41,7 @@ class Comparison:
     matches: Ints  # (matches, 2) positions in the whole sequences
     cost: float
     lower_bound: float
+    method: str
 
 
 @dataclass(frozen=True)
@@ -57,13 +57,15 @@ def compare_combined(foldings: Sequence[Folding], settings: Settings) -> Compari
     matches = match_set(foldings, links, default_model())
     pairwise = []
     for a, b in links:
-        pairwise.append(_compare("structure", _whole(foldings, a), _whole(foldings, b)))
+        pairwise.append(
+            _compare("structure", _whole(foldings, a), _whole(foldings, b), settings.method)
+        )
         knots = matched_knots(
             foldings[a].knots, foldings[b].knots, matches[a, b], settings.max_shift
         )
         for p, q in knots[:_KNOTS_PER_LINK]:
             parts = _knot(foldings, Candidate(a, p)), _knot(foldings, Candidate(b, q))
-            pairwise.append(_compare("knot", *parts))
+            pairwise.append(_compare("knot", *parts, settings.method))
     weights = add_votes(matches, pairwise, default_model())
     library = Library(molecules, (0,) * len(molecules), tuple(core), weights)
     return Comparisons((library,), tuple(pairwise))
@@ -99,7 +101,7 @@ def compare_candidates(
         for a, b in combinations(range(size), 2):
             key = members[a], members[b]
             if key not in done:
-                done[key] = _compare("knot", parts[a], parts[b])
+                done[key] = _compare("knot", parts[a], parts[b], settings.method)
             votes = np.zeros((len(molecules[a]), len(molecules[b])))
             votes[*(done[key].matches - (offsets[a], offsets[b])).T] = 1.0
             weights[a, b] = sparsify(votes, CUTOFF)
@@ -125,13 +127,9 @@ def _knot(foldings: Sequence[Folding], candidate: Candidate) -> Part:
     return Part(candidate.sequence, knot.cut_from(folding.structure), knot.start)
 
 
-def _compare(source: str, a: Part, b: Part) -> Comparison:
-    if source == "knot":
-        result = align(a.molecule, b.molecule, budget=_KNOT_BUDGET)
-    else:
-        # Between predicted structures `auto` is `jiang` with a cap on time and memory.
-        predicted = None not in (a.molecule.probabilities, b.molecule.probabilities)
-        result = align(a.molecule, b.molecule, "auto" if predicted else "jiang")
+def _compare(source: str, a: Part, b: Part, method: str) -> Comparison:
+    aligner = align_knots if source == "knot" else align_structures
+    method, result = aligner(a.molecule, b.molecule, method)
     return Comparison(
         source,
         (a.sequence, b.sequence),
@@ -139,4 +137,5 @@ def _compare(source: str, a: Part, b: Part) -> Comparison:
         (result.matches() + np.array([a.offset, b.offset])).astype(np.int16),
         result.cost,
         result.lower_bound,
+        method,
     )

@@ -22,6 +22,7 @@ properties:
 
   strategy: {enum: [combined, candidates]}
   alignment: {enum: [redo, keep]}
+  method: {enum: [auto, fpt, jiang, dcrossing, parsetree, hierarchy, generators]}
   representatives: {type: integer, minimum: 3, maximum: 64}
   tuple_size: {type: integer, minimum: 2, maximum: 12}
   max_shift: {type: integer, minimum: 0}

@@ -121,7 +121,8 @@ class Parser:
             for split in self._splits(fragment, opens_gap, self._knot_ends, keeping=0)
         ]
         ranked.sort(key=lambda each: (each[0].bit_count(), not each[1]))
-        useful, complete = [], []
+        useful: list[Split] = []
+        complete: list[int] = []
         for broken, parses, split in ranked:
             if all(known & ~broken for known in complete):
                 useful.append(split)
@@ -187,11 +188,11 @@ class Parser:
                 yield longer
 
     def _meets_constraints(self, split: Split) -> bool:
-        stems = {symbol.child for symbol in split.type.symbols if symbol.canonical}
-        return not stems or all(
-            fragment in self._canonical
-            for child, fragment in zip(split.type.children, split.children, strict=True)
-            if child in stems
+        children = dict(zip(split.type.children, split.children, strict=True))
+        return all(
+            self._is_atomic(children[child]) if single else children[child] in self._canonical
+            for child, single, canonical in split.type.symbols
+            if single or canonical
         )
 
 

@@ -119,10 +119,12 @@ def _variants(written: str) -> Iterator[SplitType]:
 
 
 def _with_an_atom(variant: SplitType) -> Iterator[SplitType]:
-    """The special cases that split off one base or one arc, which shrink cases make cheap."""
+    """The special cases that split off a base or an arc at the parent's boundaries (Lemma 3)."""
+    bounded = [GAP, *(symbol.child for symbol in variant.symbols), GAP]
     if len(variant.children) == 2 and not any(s.single or s.canonical for s in variant.symbols):
         for child in variant.children:
-            if sum(symbol.child == child for symbol in variant.symbols) <= 2:
+            places = [place for place, each in enumerate(bounded) if each == child]
+            if len(places) <= 2 and all(GAP in bounded[p - 1 : p + 2] for p in places):
                 symbols = (s._replace(single=s.child == child) for s in variant.symbols)
                 yield variant._replace(symbols=tuple(symbols))
 

@@ -15,7 +15,6 @@ from rnapipe.pairwise import engines
 from rnapipe.pairwise.consensus import consensus
 from rnapipe.pairwise.hierarchy.method import align_nested
 from rnapipe.pairwise.lattice import trace_arcs, trace_columns
-from rnapipe.pairwise.masked import run_engine
 from rnapipe.pairwise.options import DEFAULT_BUDGET, DEFAULT_MEMORY, METHODS, MODES
 from rnapipe.pairwise.partition import NO_CROSSING, Partition, choose_partition
 from rnapipe.pairwise.problem import INFINITE, UNIT, Problem, build_problem, path_columns
@@ -69,7 +68,9 @@ def align(
     whole_pairs = _keeps_pairs_whole(a, b, method, scoring)
     nested = predicted or method in ("jiang", "dcrossing")
 
-    choice = _choose_engine((a, b)[::order], method, mask, structure_class, generators)
+    choice = _choose_engine(
+        (a, b) if order > 0 else (b, a), method, mask, structure_class, generators
+    )
     order *= -1 if choice and choice.side else 1
     first, second = _describe(scoring, a, False), _describe(scoring, b, local)
     own_scores = 2 * first.own_score if local else first.own_score + second.own_score
@@ -80,7 +81,7 @@ def align(
     partition = NO_CROSSING if nested else choose_partition(first.stems, second.stems)
 
     if choice:
-        lattice, trace = run_engine(problem, choice, mask, memory)
+        lattice, trace = engines.run(problem, choice, mask, memory)
         columns = trace_columns(lattice, trace, problem.match.shape[1])
         found = _Found(columns, trace_arcs(lattice, trace), trace.cost, trace.cost)
     else:

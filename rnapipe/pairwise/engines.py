@@ -12,11 +12,17 @@ from rnapipe.model.molecule import Molecule
 from rnapipe.model.structure import cross, helices
 from rnapipe.pairwise.dcrossing.engine import NestedEngine
 from rnapipe.pairwise.dcrossing.plan import Sweep, heavy_path_plan, jiang_plan
-from rnapipe.pairwise.lattice import Lattice, Trace
+from rnapipe.pairwise.grid import open_grid
+from rnapipe.pairwise.lattice import Lattice, Trace, build_lattice
+from rnapipe.pairwise.masked import deepen
+from rnapipe.pairwise.memory import check_memory
 from rnapipe.pairwise.parsetree.nodes import compile_tree
 from rnapipe.pairwise.parsetree.scheme import TreeEngine
+from rnapipe.pairwise.problem import INFINITE, Problem
+from rnapipe.pairwise.solve import Solver
 
 _MAX_TWO_SIDED_STEMS = 8  # that cross: each further one multiplies the splittings
+_BYTES_PER_CELL = {True: 64, False: 250}  # for the grid and the lattice, with the mask and without
 
 Two = tuple[Molecule, Molecule]
 
@@ -31,6 +37,26 @@ class Choice(NamedTuple):
     side: int  # the RNA whose structure the engine follows, which must come first
     engine: Engine
     restricted: bool = False  # whether it considers only some of the alignments
+
+
+def run(problem: Problem, choice: Choice, mask: bool, memory: float) -> tuple[Lattice, Trace]:
+    """The optimum, unless the tables would take more than `memory` GB."""
+    besides = _BYTES_PER_CELL[mask] * problem.match.size
+    advice = "use auto" if mask else "use the mask, or auto"
+
+    def solve(lattice: Lattice) -> Trace:
+        check_memory(besides + choice.engine.memory(lattice), memory, advice)
+        return choice.engine.solve(lattice)
+
+    check_memory(besides, memory, advice)
+    if not mask:
+        lattice = build_lattice(problem, open_grid(problem.match), INFINITE // 4)
+        return lattice, solve(lattice)
+    grid, bounds = Solver(problem).tighten()
+    upper = INFINITE // 4 if choice.restricted else bounds.upper
+    _, found = deepen(problem, grid, bounds.lower, upper, solve)
+    assert found is not None
+    return found
 
 
 def jiang(molecules: Two) -> Choice:

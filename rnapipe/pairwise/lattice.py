@@ -19,8 +19,6 @@ from rnapipe.pairwise.grid import DOWN, MATCHED, Grid
 from rnapipe.pairwise.problem import INFINITE, Problem, cell, ends_cost
 from rnapipe.pairwise.stem_pairs import halves, lower_bound
 
-BYTES_PER_CELL = 250  # of the grid, for the problem, its relaxation and a lattice with no mask
-
 
 class States(NamedTuple):
     """By row and column. Of two in one column, the one with an open deletion comes first."""

@@ -90,6 +90,11 @@ def build_problem(a: Profile, b: Profile, tables: Tables, nested: bool) -> Probl
     return Problem(a, b, match, arcs, tables.quantum, nested)
 
 
+def mean_gain(problem: Problem) -> int:
+    """The scale for steps and limits."""
+    return int(problem.arcs.gain.mean()) if len(problem.arcs.gain) else 0
+
+
 @inline
 def cell(arcs: ArcPairs, end: int) -> tuple[int, int]:
     return intp(arcs.ends[end >> 1, end & 1, 0]), intp(arcs.ends[end >> 1, end & 1, 1])

@@ -1,7 +1,7 @@
 """Scoring schemes. Each describes an RNA as a `Profile`, and prices profiles by its `Tables`."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import NamedTuple, Protocol
 
@@ -243,11 +243,8 @@ class LogOddsCosts:
 
 @cache
 def default_scoring(predicted: bool = False) -> LogOddsCosts:
-    scoring = LogOddsCosts(default_substitution(), **fitted("pairwise"))
-    # The fit is to curated structures. Predicted ones align as well, and faster, if trusted less.
-    return (
-        replace(scoring, arc_bonus=3.0, side_mismatch=0.7, gap_open=4.5) if predicted else scoring
-    )
+    """One fit is to curated structures, and the other to pairs of folded sequences."""
+    return LogOddsCosts(default_substitution(), **fitted("predicted" if predicted else "pairwise"))
 
 
 def _off_centre(paired: Bools) -> Floats:

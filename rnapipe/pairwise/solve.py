@@ -16,9 +16,10 @@ from rnapipe.pairwise import fpt
 from rnapipe.pairwise.bound import Bounds, Relaxation, Schedule, ascend, balance, relax, survey
 from rnapipe.pairwise.consensus import alignment_cost
 from rnapipe.pairwise.grid import Band, Grid, band_within, best_path, open_grid
+from rnapipe.pairwise.masked import finish_nested
 from rnapipe.pairwise.options import DEFAULT_MEMORY
 from rnapipe.pairwise.partition import NO_CROSSING
-from rnapipe.pairwise.problem import INFINITE, Problem
+from rnapipe.pairwise.problem import INFINITE, Problem, mean_gain
 
 # These decide only the speed. They were tuned on ArchiveII, in units of the mean gain.
 _ROUNDS = 8
@@ -54,7 +55,7 @@ class Solver:
         self._problem, self._crossing, self._budget = problem, crossing, budget
         self._max_capacity = 2 ** int(math.log2(max(memory * 1e9 / _BYTES_PER_ITEM, 8)))
         self._capacity = min(_FIRST_CAPACITY, self._max_capacity)
-        self.mean_gain = int(problem.arcs.gain.mean()) if len(problem.arcs.gain) else 0
+        self._memory, self._mean_gain = memory, mean_gain(problem)
         self._bounds = Bounds(-INFINITE, INFINITE, np.zeros(0, np.int64), 0)
         self._band: Band | None = None
         self._searched = False
@@ -75,7 +76,7 @@ class Solver:
                 break
             band, before = self._widen_band(relaxation.grid), self._bounds.lower
             steps, scale = round(_STEPS * _MORE_STEPS**number), _SHRINK**number
-            length = _STEP_LENGTH * scale * self.mean_gain
+            length = _STEP_LENGTH * scale * self._mean_gain
             schedule = Schedule(steps, length, _DECAY ** (1 / steps), True)
             balance(problem, relaxation, _BALANCE_RATE * scale)
             ascended = ascend(problem, relaxation, band, self._bounds, schedule)
@@ -83,12 +84,17 @@ class Solver:
             yield number, self._bounds.lower - before
 
     def solve(self, insist_on_search: bool = False) -> Solution:
-        """With `insist_on_search`, the search runs even if the bounds meet without it."""
-        problem, gain = self._problem, self.mean_gain
+        """With `insist_on_search`, the search finishes every problem, even if the bounds meet."""
+        problem, gain = self._problem, self._mean_gain
         relaxation = relax(problem)
         grid = relaxation.grid
         for number, rise in self._rounds(relaxation):
-            if number == _ROUNDS - 1:
+            last = number == _ROUNDS - 1
+            if last and not self._done and not (insist_on_search or self._crossing.any()):
+                self._bounds = finish_nested(
+                    problem, grid, self._bounds, self._budget, self._memory
+                )
+            elif last:
                 self._deepen(grid, self._budget)
             elif rise < _SETTLED * gain:
                 self._deepen(grid, int(_SEARCH_SHARE * self._bounds.work))
@@ -120,7 +126,7 @@ class Solver:
         """To hold the paths that are good now."""
         a, b = self._problem.a, self._problem.b
         cheapest = min((grid.before[:, -1] + a.trail).min(), (grid.before[-1] + b.trail).min())
-        band = band_within(grid, cheapest + int(_BAND_WIDTH * self.mean_gain))
+        band = band_within(grid, cheapest + int(_BAND_WIDTH * self._mean_gain))
         if self._band is not None:
             band = Band(
                 np.minimum(band.low, self._band.low), np.maximum(band.high, self._band.high)
@@ -135,7 +141,7 @@ class Solver:
 
     def _deepen(self, grid: Grid, allowance: int) -> None:
         """Raise the limit until the search succeeds, or would take more than the allowance."""
-        step, previous = max(int(_LIMIT_STEP * self.mean_gain), self._problem.quantum), 0
+        step, previous = max(int(_LIMIT_STEP * self._mean_gain), self._problem.quantum), 0
         while not self._done:
             limit = min(self._bounds.lower + step, self._bounds.upper - self._problem.quantum)
             outcome = self._search(grid, limit, min(allowance, self._budget - self._bounds.work))

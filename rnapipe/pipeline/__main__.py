@@ -31,10 +31,11 @@ def job() -> None:
 
 
 @job.command("compile")
-def compile_() -> None:
+@click.option("--method", default="auto")
+def compile_(method: str) -> None:
     from rnapipe.pipeline.warmup import compile_kernels
 
-    compile_kernels()
+    compile_kernels(method)
 
 
 @job.command()

@@ -20,7 +20,7 @@ EXAMPLE = DATA / "example" / "samples.tsv"
 FIRST_READ_BY = {
     "read": ("min_length", "max_length"),
     "fold": ("threshold", "d_crossing", "local_knots", "max_knot_span"),
-    "align": ("strategy", "alignment", "representatives", "tuple_size", "max_shift"),
+    "align": ("strategy", "alignment", "representatives", "tuple_size", "max_shift", "method"),
     "tables": ("alpha",),
 }
 

@@ -5,13 +5,18 @@ from itertools import product
 
 from rnapipe.analysis import analyse
 from rnapipe.jit import cache_root
+from rnapipe.model.molecule import Molecule
+from rnapipe.pairwise.masked import finish_nested
+from rnapipe.pairwise.problem import INFINITE, build_problem
+from rnapipe.pairwise.scoring import default_scoring
+from rnapipe.pairwise.solve import Solver
 from rnapipe.settings import Settings
 from rnapipe.simulate.family import simulate_family
 
 log = logging.getLogger(__name__)
 
 
-def compile_kernels() -> None:
+def compile_kernels(method: str) -> None:
     if cache_root() is None:
         log.warning("No folder is writable, so every job must compile. Set RNAPIPE_CACHE_DIR.")
         return
@@ -19,4 +24,13 @@ def compile_kernels() -> None:
     # Divergent enough for the aligners to prune and branch.
     homologs = simulate_family(seed=1, length=70, depth=5, height=0.4, knot=True).homologs
     for strategy, alignment in product(("combined", "candidates"), ("redo", "keep")):
-        analyse(homologs, Settings(strategy=strategy, alignment=alignment))
+        analyse(homologs, Settings(strategy=strategy, alignment=alignment, method=method))
+    _compile_tables()
+
+
+def _compile_tables() -> None:
+    """`auto` needs these for its hardest nested problems, which no small family has."""
+    scoring = default_scoring()
+    hairpin = scoring.describe(Molecule.from_dot_bracket("GGGAAACCC", "(((...)))"), False).profile
+    problem = build_problem(hairpin, hairpin, scoring.tables, True)
+    finish_nested(problem, *Solver(problem).tighten(), INFINITE, 1.0)

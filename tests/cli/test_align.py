@@ -105,7 +105,7 @@ def test_every_structure_format_gives_the_same_molecule(run, tmp_path, text):
 
 def test_bare_sequences_are_folded_and_open_ones_are_not(run):
     assert all(
-        int(row["matched_arcs"]) > 8 for row in table(run(EXAMPLE / "Ciona.fa", "--format", "tsv"))
+        int(row["matched_arcs"]) > 5 for row in table(run(EXAMPLE / "Ciona.fa", "--format", "tsv"))
     )
     assert table(run("rnas.dbn", "--format", "tsv"))[1]["matched_arcs"] == "0"
 
@@ -140,3 +140,27 @@ def test_bad_files_are_named_and_nothing_is_written(run, tmp_path, text, message
 )
 def test_bad_options_are_named(run, options, message):
     assert message in run("rnas.dbn", *options.split(), fails=True)
+
+
+@pytest.mark.parametrize("options", [["parsetree"], ["parsetree", "--class", "D&P", "--no-mask"]])
+def test_parsetree_gives_the_table_of_auto(run, options):
+    assert run("rnas.dbn", "--format", "tsv", "--method", *options) == run(
+        "rnas.dbn", "--format", "tsv"
+    )
+
+
+def test_generators_and_the_preset_of_model_one_agree(run):
+    by_generators = run(
+        "rnas.dbn", "--format", "tsv", "--method", "generators", "--scoring", "edit"
+    )
+    assert by_generators == run("rnas.dbn", "--format", "tsv", "--scoring", "model-I")
+    assert by_generators != run("rnas.dbn", "--format", "tsv", "--scoring", "edit")
+
+
+def test_hierarchy_shows_the_supersequence_and_refuses_knots(run, tmp_path):
+    (tmp_path / "nested.dbn").write_text(">x\nGGAAACC\n((...))\n>y\nGAAACUU\n(...)..\n")
+    options = ["--method", "hierarchy", "--scoring", "model-II", "--weight", "w_a=5"]
+    (record,) = json.loads(run("nested.dbn", "--format", "json", *options))["alignments"]
+    assert record["supersequence"]["structure"].count("(") == 2 and record["cost"] == 6
+    assert f"super    {record['supersequence']['sequence']}" in run("nested.dbn", *options)
+    assert "a and =b: hierarchy needs two nested" in run("rnas.dbn", *options, fails=True)

@@ -3,11 +3,12 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from rnapipe import Settings, align, compare_set, fold_set, read_sets
+from rnapipe import Settings, align, analyse, compare_set, fold_set, read_sets
 from rnapipe.compare.candidates import knot_tuples
 from rnapipe.compare.links import choose_links
 from rnapipe.compare.matching import default_model, match_set
 from rnapipe.compare.stage import add_votes
+from rnapipe.pairwise.options import METHODS
 from tests.support import EXAMPLE, homolog_set, random_sequence
 
 
@@ -67,3 +68,20 @@ def test_a_deep_set_is_represented_by_its_most_different_members():
     assert set(combinations(core, 2)) <= set(links)
     for other in set(range(20)) - set(core):
         assert any(other in link and sequences[link[0]] == sequences[link[1]] for link in links)
+
+
+@pytest.mark.parametrize(
+    ("method", "for_structures", "for_knots"),
+    [(method, method, "auto" if method == "hierarchy" else method) for method in METHODS],
+)
+def test_every_method_serves_the_pipeline(method, for_structures, for_knots):
+    homologs = read_sets(EXAMPLE / "Corona_pk3.fa")[0]
+    settings = Settings(method=method)
+    pairwise = compare_set(homologs, fold_set(homologs), settings).pairwise
+    assert {(c.source, c.method) for c in pairwise} == {
+        ("structure", for_structures),
+        ("knot", for_knots),
+    }
+    findings = analyse(homologs, settings)
+    assert findings.verdict() == "covarying_knot"
+    assert any("default method" in note for note in findings.notes) == (method != "auto")

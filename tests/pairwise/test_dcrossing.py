@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from rnapipe import Molecule, RnapipeError, align
+from rnapipe import EditCosts, Molecule, RnapipeError, align
 from rnapipe.model.structure import smallest_d
+from rnapipe.pairwise.dcrossing.engine import NestedEngine
 from rnapipe.pairwise.dcrossing.plan import heavy_path_plan, heavy_paths, jiang_plan, tree_arcs
 from rnapipe.pairwise.scoring import default_scoring
 from tests.pairwise.inputs import (
@@ -14,6 +15,7 @@ from tests.pairwise.inputs import (
     random_stems,
 )
 from tests.reference.alignment import table_cost
+from tests.support import random_sequence
 
 
 @pytest.mark.parametrize("mode", ["global", "semi-global"])
@@ -71,3 +73,29 @@ def test_the_smallest_inputs(method, a, b):
     result = align(Molecule(a), Molecule(b), method)
     assert result.cost == align(Molecule(a), Molecule(b)).cost
     assert [row.replace("-", "") for row in result.rows] == [a, b]
+
+
+def test_auto_finishes_hard_nested_problems_by_the_cheaper_tables(monkeypatch):
+    random, ranks, solve = np.random.default_rng(0), [], NestedEngine.solve
+
+    def spy(engine, lattice):
+        arcs = list(map(tuple, lattice.matches.arcs.tolist()))
+        works = [NestedEngine(plan(arcs)).work(lattice) for plan in (jiang_plan, heavy_path_plan)]
+        assert engine.work(lattice) == min(works)
+        ranks.append(np.argmin(works))
+        return solve(engine, lattice)
+
+    pairs = [[random_shifted(random, 250, 3) for _ in range(2)] for _ in range(3)]
+    helix = "(.(" * 40 + "..." + ")).." * 40
+    pairs.append(
+        [
+            Molecule.from_dot_bracket(random_sequence(random, 283), s)
+            for s in (helix, helix[::-1].translate(str.maketrans("()", ")(")))
+        ]
+    )
+    expected = [align(*pair, "jiang", EditCosts()).cost for pair in pairs]
+    monkeypatch.setattr(NestedEngine, "solve", spy)
+    monkeypatch.setattr("rnapipe.pairwise.solve._SETTLED", -1)  # no early search
+    results = [align(*pair, scoring=EditCosts()) for pair in pairs]
+    assert [(r.cost, r.optimal) for r in results] == [(cost, True) for cost in expected]
+    assert set(ranks) == {0, 1}

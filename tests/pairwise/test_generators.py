@@ -99,7 +99,7 @@ def test_a_further_generator_makes_the_alignment_exact(mask):
 
 def test_refusals_give_the_reason_and_the_way_out():
     random = np.random.default_rng(0)
-    with pytest.raises(RnapipeError, match="neither structure is decomposable.*use auto"):
+    with pytest.raises(RnapipeError, match=r"neither structure is decomposable.*use auto"):
         align(tangle(random, 40), tangle(random, 40), "generators")
     with pytest.raises(RnapipeError, match="without probabilities: use auto"):
         align(INDECOMPOSABLE, random_ensemble(random, 9), "generators")

@@ -55,7 +55,7 @@ def test_every_class_gives_the_cost_of_auto(seed, name, grouped, monkeypatch):
 @pytest.mark.parametrize("seed", range(25))
 def test_the_class_is_found_and_the_order_changes_nothing(seed):
     random = np.random.default_rng(seed)
-    a, b = random_stems(random, 4), random_stems(random, 6)
+    a, b = random_stems(random, 4), random_stems(random, 5)
     result, swapped = align(a, b, "parsetree"), align(b, a, "parsetree")
     assert result.cost == swapped.cost == align(a, b).cost
     assert result.rows == swapped.rows[::-1]

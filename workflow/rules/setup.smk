@@ -30,3 +30,24 @@ rule compile:
         job=job_command,
     shell:
         "{params.job:q} compile 2>&1 | tee {log:q} >&2"
+
+
+rule compile_method:
+    """The same for the kernels of an aligner other than auto."""
+    input:
+        rules.compile.output,
+    output:
+        flag=touch(WORK / f"compiled.{PLAN.code}.{PLAN.settings.method}"),
+    log:
+        LOGS / "compile_method.log",
+    conda:
+        "../envs/rnapipe.yaml"
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=15,
+    params:
+        job=job_command,
+        method=PLAN.settings.method,
+    shell:
+        "{params.job:q} compile --method {params.method} 2>&1 | tee {log:q} >&2"

@@ -33,7 +33,6 @@ class Sweep(NamedTuple):
     seed: int  # or -1
     stop: int
     keep: tuple[int, ...] = ()  # the rows whose tables are needed later
-    last_use: tuple[Fragment, ...] = ()  # the tables that can be freed afterwards
 
     def fragment(self, row: int) -> Fragment:
         return min(self.anchor, row), max(self.anchor, row)
@@ -53,7 +52,7 @@ def heavy_path_plan(arcs: Sequence[Pair]) -> list[Sweep]:
     every_arc = np.array(arcs).reshape(-1, 2)
     for path in heavy_paths(owned):
         sweeps += _along(path, owned, every_arc)
-    return _with_last_uses(sweeps)
+    return sweeps
 
 
 def tree_arcs(arcs: Sequence[Pair], d: int) -> dict[Pair, list[Pair]]:
@@ -134,10 +133,3 @@ def _sweep(anchor: int, seed: int, rows: dict[int, bool], arcs: Ints) -> Sweep:
     else:
         direct = (right + 1)[(stop <= left) & (left < seed) & (seed <= right)].min(initial=anchor)
     return Sweep(anchor, int(direct), seed, stop, tuple(row for row in rows if rows[row]))
-
-
-def _with_last_uses(sweeps: list[Sweep]) -> list[Sweep]:
-    last = {sweep.fragment(sweep.seed): n for n, sweep in enumerate(sweeps) if sweep.seed >= 0}
-    for fragment, number in last.items():
-        sweeps[number] = sweeps[number]._replace(last_use=(fragment,))
-    return sweeps

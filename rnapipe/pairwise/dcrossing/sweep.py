@@ -13,6 +13,7 @@ which keeps the work space at O(nm).
 from typing import NamedTuple
 
 import numpy as np
+from numba import uintp
 
 from rnapipe.jit import inline, inner, kernel
 from rnapipe.model.arrays import Ints
@@ -36,11 +37,12 @@ class Course(NamedTuple):
     direct: int
     seed: int
     stop: int
-    keep: Ints
+    seed_slot: int
+    keep: Ints  # (tables, 2): the row, and the slot
 
 
 class Window(NamedTuple):
-    """The states that one group of origins can use, and where their tables lie in the work space."""
+    """The states that one group of origins can use, and their places in the work space."""
 
     low: Ints  # (n + 1,)
     high: Ints
@@ -66,32 +68,51 @@ def count_work(lattice: Lattice, inside: Inside, course: Course) -> int:
 
 
 @kernel
-def run(lattice: Lattice, inside: Inside, course: Course, seed: Ints, kept: Ints) -> None:
+def run(lattice: Lattice, inside: Inside, course: Course, shelf: Ints) -> None:
     """Fill `inside` for the arcs that start at the anchor, and the tables to keep.
 
-    Tables are (states of the upper row, states of the lower row). `kept` has them back to back.
+    Each slot of the `shelf` holds a table by the state of its upper row, and then of its lower.
     """
     origins, reach = _origins(lattice, inside, course)
-    rows, window, first = _rows(course), _new_window(lattice), lattice.states.first
-    forward, space = course.stop >= course.anchor, np.empty(0, np.int64)
+    rows, window, space = _rows(course), _new_window(lattice), np.empty(0, np.int64)
+    for _, slot in course.keep:
+        shelf[slot] = INFINITE
     for start, stop in _groups(lattice, origins, reach):
         lanes = origins[start:stop]
         size = _fit(lattice, rows, lanes, reach[start:stop], window) * len(lanes)
         if size > len(space):
             space = np.empty(size, np.int64)
         tables = space[:size].reshape(-1, len(lanes))
-        _fill(lattice, inside, course, rows, lanes, window, tables, seed)
+        _fill(lattice, inside, course, rows, lanes, window, tables, shelf)
         _harvest(lattice, inside, course, lanes, window, tables)
-        used, anchored = 0, first[course.anchor + 1] - first[course.anchor]
-        for row in course.keep:
-            count = first[row + 1] - first[row]
-            whole = kept[used : used + anchored * count]
-            used += len(whole)
-            for index, values in enumerate(tables[_part(window, row)]):
-                state = window.low[row] + index - first[row]
-                for lane, value in enumerate(values):
-                    origin = start + lane
-                    whole[origin * count + state if forward else state * anchored + origin] = value
+        for row, slot in course.keep:
+            _copy(lattice, course.anchor, row, lanes, window, tables, shelf[slot], True)
+
+
+@inner
+def _copy(
+    lattice: Lattice,
+    anchor: int,
+    row: int,
+    lanes: Ints,
+    window: Window,
+    tables: Ints,
+    whole: Ints,
+    storing: bool,
+) -> None:
+    """Between a row's table in the work space, and the whole table on the shelf."""
+    first, table = lattice.states.first, tables[_part(window, row)]
+    by_origin, by_state = 1, first[anchor + 1] - first[anchor]
+    if row >= anchor:
+        by_origin, by_state = first[row + 1] - first[row], 1
+    for index in range(len(table)):
+        values, offset = table[index], (window.low[row] + index - first[row]) * by_state
+        for lane in range(len(lanes)):
+            place = uintp(offset + (lanes[lane] - first[anchor]) * by_origin)
+            if storing:
+                whole[place] = values[lane]
+            else:
+                values[lane] = whole[place]
 
 
 @kernel
@@ -202,23 +223,21 @@ def _fill(
     lanes: Ints,
     window: Window,
     tables: Ints,
-    seed: Ints,
+    shelf: Ints,
 ) -> None:
     states, forward = lattice.states, course.stop >= course.anchor
     gap = np.empty(len(lanes), np.int64)
     for turn, row in enumerate(rows):
         table, low = tables[_part(window, row)], window.low[row]
+        if turn > 0 and row == course.seed:
+            _copy(
+                lattice, course.anchor, row, lanes, window, tables, shelf[course.seed_slot], False
+            )
+            continue
         table[:] = INFINITE
         if turn == 0:
             for lane, origin in enumerate(lanes):
                 table[origin - low, lane] = 0
-        elif row == course.seed:
-            for lane, origin in enumerate(lanes):
-                x = origin - states.first[course.anchor]
-                for index in range(len(table)):
-                    y = low + index - states.first[row]
-                    table[index, lane] = seed[x, y] if forward else seed[y, x]
-            continue
         else:
             last = rows[turn - 1]
             source = tables[_part(window, last)]
@@ -271,7 +290,7 @@ def trace_back(lattice: Lattice, inside: Inside) -> Trace:
     window = _new_window(lattice)
     while pending:
         top, origin, row, state = pending.pop()
-        course = Course(top, row, -1, row, path[:0])
+        course = Course(top, row, -1, row, -1, np.empty((0, 2), np.int64))
         rows, lanes = _rows(course), np.full(1, origin)
         size = _fit(lattice, rows, lanes, np.full(1, states.column[state], np.int64), window)
         tables = np.empty((size, 1), np.int64)

@@ -5,7 +5,7 @@ from rnapipe.model.molecule import Molecule
 from rnapipe.model.structure import knots
 from rnapipe.pairwise.hierarchy.forest import Forest
 from rnapipe.pairwise.hierarchy.recursion import Prices, align_forests, table_bytes
-from rnapipe.pairwise.masked import check_memory
+from rnapipe.pairwise.memory import check_memory
 from rnapipe.pairwise.problem import INFINITE, UNIT
 from rnapipe.pairwise.result import PairwiseAlignment, rows_of
 from rnapipe.pairwise.scoring import EditCosts, Scoring

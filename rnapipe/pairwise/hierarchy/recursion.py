@@ -44,7 +44,9 @@ class Trees(NamedTuple):
 
 
 def table_bytes(a: Forest, b: Forest) -> int:
-    stored = sum((len(x.first) - 2) * (y.subforests[-1] + len(y.inside)) for x, y in ((a, b), (b, a)))
+    stored = sum(
+        (len(x.first) - 2) * (y.subforests[-1] + len(y.inside)) for x, y in ((a, b), (b, a))
+    )
     return 8 * int(stored + np.diff(a.first).max() * np.diff(b.first).max())
 
 
@@ -83,7 +85,7 @@ def _loop(forest: Forest, loop: int) -> Trees:
 
 @inner
 def _align_loops(a: Side, b: Side, x: int, y: int, prices: Prices, table: Ints) -> None:
-    """All of loop x against each part of loop y, and the reverse. The top loops are under no arc."""
+    """All of loop x against each part of loop y, and the reverse. A top loop is under no arc."""
     f, g = _loop(a.forest, x), _loop(b.forest, y)
     for stop in range(g.start, g.stop + 1 if x < len(a.under) else 0):
         _fill(a, b, f, Trees(g.start, stop), prices, table)
@@ -141,7 +143,13 @@ def _lead(side: Side, other: Forest, p: int, g: Trees, prices: Prices, rest: Int
 
 @inline
 def _span(
-    side: Side, other: Forest, p: int, g: Trees, way: tuple[int, int, int], prices: Prices, rest: Ints
+    side: Side,
+    other: Forest,
+    p: int,
+    g: Trees,
+    way: tuple[int, int, int],
+    prices: Prices,
+    rest: Ints,
 ) -> int:
     """Arc p spans g up to `stop`, and takes its first base if `left`, and the next if `right`."""
     (left, stop, right), letters = way, side.forest.letters[uintp(p)]
@@ -150,11 +158,17 @@ def _span(
         return INFINITE
     if right and (stop == g.stop or other.inside[end] != BASE):
         return INFINITE
-    cost = prices.breaking if left and right else prices.altering if left or right else prices.removing
+    cost = (
+        prices.breaking if left and right else prices.altering if left or right else prices.removing
+    )
     cost += prices.mismatch if left and letters[0] != other.letters[start, 0] else 0
     cost += prices.mismatch if right and letters[1] != other.letters[end, 0] else 0
     y = uintp(other.subforests[uintp(g.start + left)] + stop)
-    return cost + side.under[uintp(side.forest.inside[uintp(p)]), y] + rest[uintp(stop + right - g.start)]
+    return (
+        cost
+        + side.under[uintp(side.forest.inside[uintp(p)]), y]
+        + rest[uintp(stop + right - g.start)]
+    )
 
 
 @inner

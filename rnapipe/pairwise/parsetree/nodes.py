@@ -80,6 +80,14 @@ def axes_of(intervals: Iterable[Interval]) -> tuple[Axis, ...]:
     return tuple(axis for start, stop in intervals for axis in ((start, False), (stop, True)))
 
 
+def _fits(atom: Fragment, sibling: Fragment) -> bool:
+    """Whether absorbing the atom needs no table of higher degree than the sibling or the parent."""
+    if any(stop - start > 1 for start, stop in atom):
+        return False
+    ends = {place for interval in sibling for place in interval}
+    return {0, 2} != {len(ends & set(interval)) for interval in atom}
+
+
 def compile_tree(tree: ParseTree, arcs: Sequence[Pair], length: int) -> list[Node]:
     """Every node after its children. `arcs` are sorted."""
     return _Compiler(tree, arcs, length).nodes
@@ -116,7 +124,8 @@ class _Compiler:
         children = split.children
         if len(children) > 2 or split.type.canonical:
             return None
-        return max((child for child in children if child not in self._tree), key=len, default=None)
+        atoms = (x for x, y in (children, children[::-1]) if x not in self._tree and _fits(x, y))
+        return max(atoms, key=len, default=None)
 
     def _compile(self, fragment: Fragment, steady: set[Axis]) -> Node:
         if fragment not in self._tree:
@@ -153,7 +162,7 @@ class _Compiler:
             if axis is None:
                 # It starts an interval, which is grown from the end that will be kept fixed.
                 keeps_start = (base, False) in steady and base + 1 < self._length
-                axis = after if keeps_start else before
+                axis = after if keeps_start and len(bases) == len(atom) else before
                 empty = self._add(Empty(((axis[0], axis[0]),)))
                 node = empty if node is None else self._join([node, empty])
             moving.append(axis)
