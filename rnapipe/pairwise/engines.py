@@ -21,7 +21,10 @@ from rnapipe.pairwise.parsetree.scheme import TreeEngine
 from rnapipe.pairwise.problem import INFINITE, Problem
 from rnapipe.pairwise.solve import Solver
 
-_MAX_TWO_SIDED_STEMS = 8  # that cross: each further one multiplies the splittings
+_TWO_SIDED_STEMS, _TWO_SIDED_LENGTH = (
+    8,
+    50,
+)  # the most for which that search ends in reasonable time
 _BYTES_PER_CELL = {True: 64, False: 250}  # for the grid and the lattice, with the mask and without
 
 Two = tuple[Molecule, Molecule]
@@ -113,10 +116,11 @@ def generators(molecules: Two, extra: Sequence[str]) -> Choice:
     restricted = tree is None
     if tree is None:
         side = min((0, 1), key=lambda s: parsers[s].crossing_stems)
-        if parsers[side].crossing_stems > _MAX_TWO_SIDED_STEMS:
+        longer = max(map(len, molecules))
+        if parsers[side].crossing_stems > _TWO_SIDED_STEMS or longer > _TWO_SIDED_LENGTH:
             raise RnapipeError(
-                f"neither structure is decomposable, and both have more than {_MAX_TWO_SIDED_STEMS}"
-                " crossing stems: use auto with edit model I"
+                f"neither structure is decomposable, and then at most {_TWO_SIDED_LENGTH} bases "
+                f"and {_TWO_SIDED_STEMS} crossing stems can be aligned: use auto with edit model I"
             )
         tree = parsers[side].parse_partly()
     nodes = compile_tree(tree, sorted(molecules[side].pairs), len(molecules[side]))
