@@ -21,13 +21,14 @@ import numpy as np
 from Bio import AlignIO
 
 from benchmarks.detection import with_cpu_seconds
-from benchmarks.truth import read_pairs, read_truth, sum_of_pairs
+from benchmarks.truth import read_pairs, read_truth
 from rnapipe import EditCosts, Molecule, RnapipeError, align, classify, read_sets
 from rnapipe.fold.dcrossing import threshold_structure
 from rnapipe.fold.ensemble import pair_probabilities
 from rnapipe.grammar.classes import CLASSES
-from rnapipe.model.structure import cross, helices
+from rnapipe.model.structure import nested_part
 from rnapipe.pairwise.options import METHODS
+from rnapipe.rfam.measures import sum_of_pairs
 from rnapipe.settings import DEFAULTS
 from rnapipe.simulate.family import simulate_family
 
@@ -67,11 +68,7 @@ def folded(molecule: Molecule, d: int = DEFAULTS.d_crossing) -> Molecule:
 
 
 def without_knots(molecule: Molecule) -> Molecule:
-    """Of two helices that cross, the longer stays."""
-    kept: list[tuple[int, int]] = []
-    for helix in sorted(helices(molecule.pairs), key=len, reverse=True):
-        kept += [] if any(cross(helix[0], pair) for pair in kept) else helix
-    return Molecule(molecule.sequence, tuple(sorted(kept)), molecule.name)
+    return Molecule(molecule.sequence, tuple(nested_part(molecule.pairs)), molecule.name)
 
 
 def seconds_each(pairs: Iterable[Two], method: str, **options: Any) -> list[float]:

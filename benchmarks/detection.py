@@ -24,8 +24,10 @@ import click
 import psutil
 from Bio import SeqIO
 
-from benchmarks.truth import CuratedSet, read_truth, sum_of_pairs
+from benchmarks.truth import read_truth
 from rnapipe import read_sets
+from rnapipe.rfam.curated import CuratedSet
+from rnapipe.rfam.measures import sum_of_pairs
 
 SNAKEFILE = Path(__file__).parents[1] / "Snakefile"
 G_INS_I = ["mafft", "--globalpair", "--maxiterate", "1000", "--quiet"]

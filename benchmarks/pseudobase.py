@@ -6,8 +6,8 @@ from pathlib import Path
 
 import click
 
-from benchmarks.truth import has_knot
 from rnapipe import KnotFolder, Molecule, read_sets
+from rnapipe.rfam.measures import has_knot
 
 
 def recovered(molecules: Iterable[Molecule]) -> Counter[str]:

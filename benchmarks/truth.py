@@ -1,30 +1,14 @@
-"""Sets with Rfam's answers, and the measures of agreement with them."""
+"""Reading the benchmark data's sets and pairs, with Rfam's answers."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
-from itertools import combinations
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from rnapipe.model.homologs import MultipleAlignment
 from rnapipe.model.molecule import Molecule
-from rnapipe.model.structure import Pair, cross, parse_brackets
-
-
-@dataclass(frozen=True)
-class CuratedSet:
-    name: str
-    label: str  # knot, nested or shuffled
-    family: str
-    alignment: MultipleAlignment
-    structures: tuple[frozenset[Pair], ...]
-
-    def molecules(self) -> list[Molecule]:
-        rows = zip(self.alignment.names, self.alignment.rows, strict=True)
-        return [Molecule(row.replace("-", ""), name=name) for name, row in rows]
+from rnapipe.model.structure import parse_brackets
+from rnapipe.rfam.curated import CuratedSet
 
 
 def read_truth(path: Path) -> list[CuratedSet]:
@@ -60,22 +44,3 @@ def read_pairs(path: Path) -> list[CuratedPair]:
         )
         for row in pd.read_csv(path, sep="\t").to_dict("records")
     ]
-
-
-def sum_of_pairs(rows: Sequence[str], curated: Sequence[str]) -> float:
-    """The share of the curated alignment's matched bases that the rows match too."""
-    columns, true_columns = (
-        [np.flatnonzero(np.array(list(row)) != "-") for row in each] for each in (rows, curated)
-    )
-    agreed = total = 0
-    for a, b in combinations(range(len(rows)), 2):
-        _, i, j = np.intersect1d(true_columns[a], true_columns[b], True, return_indices=True)
-        agreed += int((columns[a][i] == columns[b][j]).sum())
-        total += len(i)
-    return agreed / total
-
-
-def has_knot(pairs: Collection[Pair]) -> bool:
-    """Whether two stacked pairs cross two other stacked pairs."""
-    stacks = [(i, j) for i, j in pairs if (i + 1, j - 1) in pairs]
-    return any(cross(p, q) for p, q in combinations(stacks, 2))

@@ -7,6 +7,7 @@ outdir: results
 strategy: combined  # or: candidates
 alignment: redo  # or: keep
 alpha: 0.05
+nulls: 0  # simulations to confirm each hit
 export_library: false
 
 # Read
@@ -21,6 +22,7 @@ max_knot_span: 150
 
 # Align
 method: auto  # or: fpt, jiang, dcrossing, parsetree, hierarchy, generators
+sources: probabilities,structures,knots
 representatives: 16
 tuple_size: 3
 max_shift: 12
@@ -28,3 +30,11 @@ max_shift: 12
 # Jobs. These never change the results.
 shards: 0  # 0: by the size of the input
 threads: 8
+
+# The target rfam_benchmark
+rfam_seeds: https://ftp.ebi.ac.uk/pub/databases/Rfam/14.9/Rfam.seed.gz  # or a file or folder
+rfam_max_length: 125
+rfam_set_size: 6
+rfam_samples: 2
+rfam_controls: 200
+rfam_random_seed: 1

@@ -1,17 +1,21 @@
 """The stages as functions of one set. The workflow runs exactly these."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from rnapipe.compare.stage import Comparisons, compare_candidates, compare_combined
 from rnapipe.consensus.stage import align_library
 from rnapipe.evidence.findings import Findings
-from rnapipe.evidence.significance import Null, Traits
-from rnapipe.evidence.stage import best_consensus, describe
+from rnapipe.evidence.significance import Null
+from rnapipe.evidence.stage import Weighed, best_consensus, describe
 from rnapipe.fold.stage import Folding, fold_molecule
 from rnapipe.model.homologs import HomologSet, MultipleAlignment
 from rnapipe.read.admission import admit
 from rnapipe.settings import DEFAULTS, Settings
+from rnapipe.simulate.confirmation import CONFIRMED_UP_TO, confirm
+from rnapipe.simulate.mimic import Template
 
 
 def fold_set(homologs: HomologSet, settings: Settings = DEFAULTS) -> list[Folding]:
@@ -49,21 +53,43 @@ def weigh_evidence(
 ) -> Findings:
     """Stage 5: the consensus structure, its knots, and their p-values."""
     kept = kept_alignment(homologs, settings) is not None
+    weighed = best_consensus(alignments, foldings, settings.strategy == "candidates")
     findings = Findings(None, (), (), None, ())
-    if alignments:
-        alignment, consensus = best_consensus(
-            alignments, foldings, settings.strategy == "candidates"
-        )
-        null = Null.shipped(settings.strategy, kept)
-        findings = describe(alignment, consensus, null, Traits.of(homologs.molecules, alignment))
+    if weighed:
+        findings = describe(weighed, Null.shipped(settings.strategy, kept))
+        if settings.nulls and findings.p_value <= CONFIRMED_UP_TO:
+            template = _template(homologs, foldings, weighed, settings)
+            mimic_settings = replace(settings, alignment="keep" if kept else "redo")
+            score = partial(_best_score, settings=mimic_settings)
+            findings = confirm(findings, template, score, settings.nulls)
     notes = list(findings.notes)
     if settings.alignment == "keep" and not kept:
         notes.append("the sequences differ in length, so there was no alignment to keep")
     if any(molecule.pairs for molecule in homologs.molecules):
         notes.append("the p-value is not calibrated for structures given in the input")
-    if changed := settings.uncalibrated():
+    if changed := settings.uncalibrated(len(homologs.molecules)):
         notes.append(f"the p-value is calibrated for the default {', '.join(changed)}")
     return replace(findings, notes=tuple(notes))
+
+
+def _template(
+    homologs: HomologSet, foldings: Sequence[Folding], weighed: Weighed, settings: Settings
+) -> Template:
+    """Of the whole sequences, which `candidates` has not aligned."""
+    whole: Weighed | None = weighed
+    if settings.strategy == "candidates":
+        combined = replace(settings, strategy="combined")
+        alignments = align_set(homologs, compare_set(homologs, foldings, combined), combined)
+        whole = best_consensus(alignments, foldings, predicted_only=False)
+    assert whole is not None
+    return Template(whole.alignment, whole.consensus.nested)
+
+
+def _best_score(homologs: HomologSet, settings: Settings) -> float:
+    foldings = fold_set(homologs, settings)
+    alignments = align_set(homologs, compare_set(homologs, foldings, settings), settings)
+    best = best_consensus(alignments, foldings, settings.strategy == "candidates")
+    return best.consensus.score if best else -math.inf
 
 
 def analyse(homologs: HomologSet, settings: Settings = DEFAULTS) -> Findings:

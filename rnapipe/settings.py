@@ -12,6 +12,11 @@ from jsonschema import Draft202012Validator, validators
 from rnapipe.errors import RnapipeError
 from rnapipe.parameters import DATA
 
+_SHAPE_THE_SEARCH = (
+    *("threshold", "d_crossing", "local_knots", "max_knot_span"),
+    *("method", "sources", "tuple_size", "max_shift"),
+)
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -30,6 +35,8 @@ class Settings:
     max_shift: int = 12
     alpha: float = 0.05
     method: str = "auto"
+    sources: str = "probabilities,structures,knots"
+    nulls: int = 0
 
     def __post_init__(self) -> None:
         check_config(asdict(self))
@@ -43,18 +50,12 @@ class Settings:
         check_config(config)
         return cls(**{f.name: config[f.name] for f in fields(cls) if f.name in config})
 
-    def uncalibrated(self) -> list[str]:
-        """The keys that shape the search and differ from those of the simulated null."""
-        search = (
-            "threshold",
-            "d_crossing",
-            "local_knots",
-            "max_knot_span",
-            "tuple_size",
-            "max_shift",
-            "method",
-        )
-        return [key for key in search if getattr(self, key) != getattr(DEFAULTS, key)]
+    def uncalibrated(self, depth: int) -> list[str]:
+        """The keys that shape the search of so many sequences, and differ from the null's."""
+        keys = list(_SHAPE_THE_SEARCH)
+        if depth > min(self.representatives, DEFAULTS.representatives):
+            keys.append("representatives")
+        return [key for key in keys if getattr(self, key) != getattr(DEFAULTS, key)]
 
 
 def check_config(config: Mapping[str, Any]) -> None:

@@ -2,6 +2,8 @@
 
 import csv
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -34,3 +36,20 @@ def read_table(path):
 
 def read_structures(name):
     return {m.name: m for m in read_sets(SHARED / "structures" / name)[0].molecules}
+
+
+def execute(module, *arguments, cwd, succeeds=True):
+    done = subprocess.run(
+        [sys.executable, "-m", module, *map(str, arguments)],
+        cwd=cwd,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+    )
+    assert (done.returncode == 0) == succeeds, done.stdout
+    assert "Traceback" not in done.stdout
+    return done.stdout
+
+
+def snakemake(*arguments, **options):
+    return execute("snakemake", "--snakefile", ROOT / "Snakefile", *arguments, **options)

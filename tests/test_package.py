@@ -13,33 +13,10 @@ from rnapipe.parameters import DATA
 from rnapipe.pipeline.plan import FIRST_READ_BY
 from tests.support import ROOT
 
-LAYERS = [
-    *(
-        "errors",
-        "jit",
-        "parallel",
-        "parameters",
-        "settings",
-        "model",
-        "formats",
-        "read",
-        "fold",
-        "grammar",
-        "pairwise",
-        "classification",
-    ),
-    *(
-        "compare",
-        "consensus",
-        "evidence",
-        "simulate",
-        "analysis",
-        "pipeline",
-        "cli",
-        "__main__",
-        "__init__",
-    ),
-]
+LAYERS = """
+    errors jit parallel parameters settings model formats read fold grammar pairwise classification
+    consensus evidence compare simulate analysis pipeline rfam cli __main__ __init__
+""".split()  # noqa: SIM905
 USE_A_KERNEL = (
     "import numpy; from rnapipe.model.sparse import sparsify; sparsify(numpy.eye(2), 0.0);"
     "print(len(sparsify.stats.cache_hits))"

@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from benchmarks.truth import has_knot
 from rnapipe.compare.stage import compare_combined
 from rnapipe.consensus.stage import align_library
 from rnapipe.evidence.columns import ColumnPairs, measure_pairs
 from rnapipe.evidence.model import EvidenceModel
 from rnapipe.evidence.structure import find_consensus
-from rnapipe.model.structure import Pair, knots
+from rnapipe.model.structure import Pair
+from rnapipe.rfam.measures import crossing, f1, has_knot
 from rnapipe.settings import DEFAULTS
 from training.examples import Example, load_examples
 from training.optimise import Guess, Weights, half_of, maximise
@@ -24,19 +24,22 @@ from training.store import RFAM, save
 
 GUESSES = {
     "wobble": Guess(0.2, 0.05, lowest=0.02),
-    "mismatch": Guess(0.05, 0.015, lowest=0.002),
+    "mismatch": Guess(0.1, 0.025, lowest=0.002),
     "double_rate": Guess(0.3, 0.1),
-    "pair_speed": Guess(1.3, 0.2, lowest=0.2),
+    "pair_speed": Guess(1.5, 0.2, lowest=0.2),
     "pair_cost": Guess(2.0, 0.25),
-    "gap": Guess(1.5, 0.6),
+    "gap": Guess(1.0, 0.4),
     "ensemble": Guess(0.8, 0.25),
     "knots": Guess(0.8, 0.25),
-    "stacking": Guess(1.2, 0.15),
-    "hairpin": Guess(4.0, 0.7),
+    "stacking": Guess(1.5, 0.15),
+    "hairpin": Guess(5.0, 0.7),
     "hairpin_size": Guess(0.5, 0.3),
     "other_loop": Guess(3.5, 0.5),
-    "crossing": Guess(7.0, 1.0),
-    "both_vary": Guess(10.0, 3.0),
+    "crossing": Guess(18.0, 1.5),
+    "both_vary": Guess(12.0, 2.0),
+    "stable": Guess(11.0, 2.0),
+    "in_hairpin": Guess(3.5, 0.7),
+    "strained": Guess(3.5, 0.8),
 }
 
 
@@ -68,7 +71,7 @@ def prepare(example: Example) -> Case:
         measure_pairs(alignment, [folding.views for folding in foldings]),
         alignment.positions().tolist(),
         curated.structures,
-        [{pair for knot in knots(structure) for pair in knot} for structure in curated.structures],
+        list(map(crossing, curated.structures)),
     )
 
 
@@ -76,20 +79,22 @@ def judge(case: Case, model: EvidenceModel) -> Outcome:
     consensus = find_consensus(case.measured, model)
     first = consensus.knots[0].pairs if consensus.knots and case.knotted else ()
     rows = []
-    for at, structure, crossing in zip(case.positions, case.structures, case.crossing, strict=True):
+    for at, structure, true in zip(case.positions, case.structures, case.crossing, strict=True):
         knot, whole = (
             {(at[i], at[j]) for i, j in pairs} for pairs in (first, consensus.covariation)
         )
-        rows.append((has_knot(knot & structure), _f1(knot, crossing), _f1(whole, set(structure))))
-    right, crossing_f1, f1 = np.mean(rows, axis=0)
+        rows.append((has_knot(knot & structure), f1(knot, true), f1(whole, set(structure))))
+    right, crossing_f1, whole_f1 = np.mean(rows, axis=0)
     length = len(case.measured.columns)
     return Outcome(
-        len(rows), length, case.knotted, max(consensus.score, -20), right >= 0.5, crossing_f1, f1
+        len(rows),
+        length,
+        case.knotted,
+        max(consensus.score, -20),
+        right >= 0.5,
+        crossing_f1,
+        whole_f1,
     )
-
-
-def _f1(predicted: set[Pair], true: set[Pair]) -> float:
-    return 2 * len(predicted & true) / max(len(predicted) + len(true), 1)
 
 
 def summarise(outcomes: Sequence[Outcome]) -> pd.DataFrame:

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.truth import CuratedSet, read_truth
+from benchmarks.truth import read_truth
 from rnapipe.fold.stage import Folding, fold_molecule
 from rnapipe.model.alphabet import BASES
+from rnapipe.rfam.curated import CuratedSet
 from rnapipe.settings import Settings
 
 CACHE = Path("build/training")

@@ -8,10 +8,10 @@ from statistics import mean
 
 import click
 
-from benchmarks.truth import sum_of_pairs
 from rnapipe.compare.matching import MatchModel, match_set
 from rnapipe.compare.stage import Comparisons, add_votes, compare_combined
 from rnapipe.consensus.stage import align_library
+from rnapipe.rfam.measures import sum_of_pairs
 from rnapipe.settings import Settings
 from training.examples import Example, load_examples
 from training.optimise import Guess, Weights, maximise
@@ -38,7 +38,7 @@ def accuracy(weights: Weights, examples: Sequence[tuple[Example, Comparisons]]) 
     model, scores = MatchModel(**weights), []
     for (curated, foldings), comparisons in examples:
         library = comparisons.libraries[0]
-        matches = match_set(foldings, list(library.weights), model)
+        matches = match_set(foldings, library.core, list(library.weights), model)
         library = replace(library, weights=add_votes(matches, comparisons.pairwise, model))
         scores.append(sum_of_pairs(align_library(library).rows, curated.alignment.rows))
     return mean(scores)

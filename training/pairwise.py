@@ -8,11 +8,12 @@ from statistics import mean
 import click
 import pandas as pd
 
-from benchmarks.truth import CuratedPair, read_pairs, sum_of_pairs
+from benchmarks.truth import CuratedPair, read_pairs
 from rnapipe.pairwise.api import align
 from rnapipe.pairwise.options import DEFAULT_BUDGET
 from rnapipe.pairwise.scoring import LogOddsCosts
 from rnapipe.pairwise.substitution import Substitution, default_substitution
+from rnapipe.rfam.measures import sum_of_pairs
 from training.optimise import Guess, Weights, half_of, maximise
 from training.store import RFAM, save
 from training.substitution import estimate

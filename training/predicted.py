@@ -9,9 +9,10 @@ from statistics import mean
 import click
 
 from benchmarks.aligners import folded
-from benchmarks.truth import CuratedPair, CuratedSet, read_truth
+from benchmarks.truth import CuratedPair, read_truth
 from rnapipe.pairwise.scoring import LogOddsCosts
 from rnapipe.pairwise.substitution import default_substitution
+from rnapipe.rfam.curated import CuratedSet
 from training.optimise import Guess, Weights, half_of, maximise
 from training.pairwise import GUESSES, accuracy, objective
 from training.store import RFAM, save

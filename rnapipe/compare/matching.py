@@ -2,27 +2,31 @@
 
 Matching base i of a with base j of b earns (sqrt(Wa) @ P @ sqrt(Wb))[i, j]: the weight with which
 their partners are matched too, by the last round's probabilities P. This is blind to crossing.
-Between rounds the probabilities are made consistent over the whole set.
+Between rounds the probabilities are made consistent over the whole set. Half way, a draft
+alignment shows which helices could cross its consensus, and W is focused on those.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
+from rnapipe.compare.focus import crossing_weights
 from rnapipe.compare.forward_backward import GapFactors, match_probabilities
+from rnapipe.consensus.stage import align_library
 from rnapipe.fold.stage import Folding
 from rnapipe.jit import kernel
 from rnapipe.model.alphabet import encode
 from rnapipe.model.arrays import Floats, Ints
-from rnapipe.model.library import CUTOFF, Link, Weights, extend
+from rnapipe.model.library import CUTOFF, Library, Link, Weights, extend
 from rnapipe.model.sparse import Sparse, add_triple_product, sparsify
 from rnapipe.pairwise.substitution import default_substitution
 from rnapipe.parameters import fitted
 
-ROUNDS = 4
+_ROUNDS = 2  # before the draft alignment, and again after it
+_FOCUS = 4.0  # the share in W of the helices that could cross the draft's consensus
 _PAIR_CUTOFF = 0.01
 _MAX_SCORE = 12.0  # keeps one row of the grid within the range of a double
 
@@ -49,21 +53,38 @@ def default_model() -> MatchModel:
     return MatchModel(**fitted("matching"))
 
 
-def match_set(foldings: Sequence[Folding], links: Sequence[Link], model: MatchModel) -> Weights:
+def match_set(
+    foldings: Sequence[Folding], core: Sequence[int], links: Sequence[Link], model: MatchModel
+) -> Weights:
     """The match probabilities of each linked pair of sequences."""
-    codes = [encode(folding.structure.sequence) for folding in foldings]
+    molecules = tuple(folding.structure for folding in foldings)
+    codes = [encode(molecule.sequence) for molecule in molecules]
     shares = (1.0, model.helices, model.knots)
-    pairing = [sparsify(folding.views.mixed(shares), _PAIR_CUTOFF) for folding in foldings]
+    matches = _refine({}, codes, (f.views.mixed(shares) for f in foldings), links, model)
+    draft = align_library(Library(molecules, (0,) * len(molecules), tuple(core), matches))
+    focused = (
+        folding.views.mixed(shares) + _FOCUS * crossing
+        for folding, crossing in zip(foldings, crossing_weights(draft, foldings), strict=True)
+    )
+    return _refine(matches, codes, focused, links, model)
+
+
+def _refine(
+    matches: Weights,
+    codes: Sequence[Ints],
+    pair_weights: Iterable[Floats],
+    links: Sequence[Link],
+    model: MatchModel,
+) -> Weights:
+    pairing = [sparsify(weights, _PAIR_CUTOFF) for weights in pair_weights]
     costs = (model.gap_open, model.gap_extend, model.end_gap_open, model.end_gap_extend)
     gaps = GapFactors(*(math.exp(-cost) for cost in costs))
     # An unknown base scores 0 against any other.
     substitution = model.substitution * np.pad(default_substitution().bases, (0, 1)) + model.match
     roots = [weights._replace(values=np.sqrt(weights.values)) for weights in pairing]
     sides = [_sides(weights) for weights in pairing]
-
-    matches: Weights = {}
-    for _ in range(ROUNDS):
-        consistent = extend(matches)
+    for _ in range(_ROUNDS):
+        consistent, matches = extend(matches), {}
         for a, b in links:
             scores = _local_scores(
                 substitution, codes[a], codes[b], model.same_side * sides[a], sides[b]

@@ -54,32 +54,36 @@ def compare_combined(foldings: Sequence[Folding], settings: Settings) -> Compari
     """One library from match probabilities, thresholded structures and candidate knots."""
     molecules = tuple(folding.structure for folding in foldings)
     core, links = choose_links([m.sequence for m in molecules], settings.representatives)
-    matches = match_set(foldings, links, default_model())
-    pairwise = []
+    matches = match_set(foldings, core, links, default_model())
+    sources, pairwise = settings.sources.split(","), []
     for a, b in links:
-        pairwise.append(
-            _compare("structure", _whole(foldings, a), _whole(foldings, b), settings.method)
-        )
-        knots = matched_knots(
-            foldings[a].knots, foldings[b].knots, matches[a, b], settings.max_shift
-        )
-        for p, q in knots[:_KNOTS_PER_LINK]:
-            parts = _knot(foldings, Candidate(a, p)), _knot(foldings, Candidate(b, q))
-            pairwise.append(_compare("knot", *parts, settings.method))
-    weights = add_votes(matches, pairwise, default_model())
+        if "structures" in sources:
+            parts = _whole(foldings, a), _whole(foldings, b)
+            pairwise.append(_compare("structure", *parts, settings.method))
+        if "knots" in sources:
+            ours, theirs = foldings[a].knots, foldings[b].knots
+            knots = matched_knots(ours, theirs, matches[a, b], settings.max_shift)
+            for p, q in knots[:_KNOTS_PER_LINK]:
+                parts = _knot(foldings, Candidate(a, p)), _knot(foldings, Candidate(b, q))
+                pairwise.append(_compare("knot", *parts, settings.method))
+    weights = add_votes(matches, pairwise, default_model(), "probabilities" in sources)
     library = Library(molecules, (0,) * len(molecules), tuple(core), weights)
     return Comparisons((library,), tuple(pairwise))
 
 
-def add_votes(matches: Weights, pairwise: Sequence[Comparison], model: MatchModel) -> Weights:
+def add_votes(
+    matches: Weights, pairwise: Sequence[Comparison], model: MatchModel, probabilities: bool = True
+) -> Weights:
     """The weighted mean of the match probabilities and the matches of the pairwise alignments."""
     votes = {"structure": model.structure_votes, "knot": model.knot_votes / _KNOTS_PER_LINK}
+    by_link = {link: list(each) for link, each in groupby(pairwise, key=lambda each: each.link)}
     weights = {}
-    for link, comparisons in groupby(pairwise, key=lambda comparison: comparison.link):
-        total = matches[link].dense()
-        for comparison in comparisons:
+    for link, sparse in matches.items():
+        total = sparse.dense() * probabilities
+        for comparison in by_link.get(link, ()):
             total[*comparison.matches.T] += votes[comparison.source]
-        weights[link] = sparsify(total / (1 + model.structure_votes + model.knot_votes), CUTOFF)
+        total /= probabilities + model.structure_votes + model.knot_votes
+        weights[link] = sparsify(total, CUTOFF)
     return weights
 
 

@@ -23,9 +23,20 @@ properties:
   strategy: {enum: [combined, candidates]}
   alignment: {enum: [redo, keep]}
   method: {enum: [auto, fpt, jiang, dcrossing, parsetree, hierarchy, generators]}
+  sources:
+    type: string
+    pattern: ^(probabilities|structures|knots)(,(probabilities|structures|knots))*$
   representatives: {type: integer, minimum: 3, maximum: 64}
   tuple_size: {type: integer, minimum: 2, maximum: 12}
   max_shift: {type: integer, minimum: 0}
   export_library: {type: boolean}
 
+  nulls: {type: integer, minimum: 0, maximum: 100000}
   alpha: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+
+  rfam_seeds: {type: string, minLength: 1}
+  rfam_max_length: {type: integer, minimum: 11, maximum: 2000}
+  rfam_set_size: {type: integer, minimum: 2, maximum: 2000}
+  rfam_samples: {type: integer, minimum: 1}
+  rfam_controls: {type: integer, minimum: 0}
+  rfam_random_seed: {type: integer, minimum: 0}

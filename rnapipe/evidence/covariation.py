@@ -66,14 +66,32 @@ def _reversible(frequencies: Floats, exchange: Floats, speed: float) -> Process:
 
 def log_likelihood_ratios(codes: Ints, pairs: Ints, tree: Tree, model: EvidenceModel) -> Floats:
     """For (pairs, 2) columns of (rows, columns) base codes."""
-    seen = np.minimum(codes, UNKNOWN).astype(np.int64)
     composition = base_composition(codes, tree)
-    apart = _log_likelihoods(seen, _BASE_STATES, tree, unpaired_process(composition))
     process = paired_process(
         composition, model.wobble, model.mismatch, model.double_rate, model.pair_speed
     )
-    jointly = seen[:, pairs[:, 0]] * len(_BASE_STATES) + seen[:, pairs[:, 1]]
-    return _log_likelihoods(jointly, _PAIR_STATES, tree, process) - apart[pairs].sum(axis=1)
+    apart, jointly = (
+        np.logaddexp.reduce(by_rate, axis=0) - np.log(len(RATES))
+        for by_rate in (
+            column_likelihoods(codes, tree, unpaired_process(composition), RATES),
+            pair_likelihoods(codes, pairs, tree, process, RATES),
+        )
+    )
+    return jointly - apart[pairs].sum(axis=1)
+
+
+def column_likelihoods(codes: Ints, tree: Tree, process: Process, rates: Floats) -> Floats:
+    """(rates, columns) logarithms."""
+    seen = np.minimum(codes, UNKNOWN).astype(np.int64)
+    return _log_likelihoods(seen, _BASE_STATES, tree, process, rates)
+
+
+def pair_likelihoods(
+    codes: Ints, pairs: Ints, tree: Tree, process: Process, rates: Floats
+) -> Floats:
+    """(rates, pairs) logarithms."""
+    left, right = (np.minimum(codes[:, side], UNKNOWN).astype(np.int64) for side in pairs.T)
+    return _log_likelihoods(left * len(_BASE_STATES) + right, _PAIR_STATES, tree, process, rates)
 
 
 def base_composition(codes: Ints, tree: Tree) -> Floats:
@@ -81,14 +99,16 @@ def base_composition(codes: Ints, tree: Tree) -> Floats:
     return (counts + _PSEUDOCOUNT) / (counts + _PSEUDOCOUNT).sum()
 
 
-def _log_likelihoods(seen: Ints, states: Floats, tree: Tree, process: Process) -> Floats:
-    transitions = process.transitions(np.outer(RATES, tree.branches))
+def _log_likelihoods(
+    seen: Ints, states: Floats, tree: Tree, process: Process, rates: Floats
+) -> Floats:
+    transitions = process.transitions(np.outer(rates, tree.branches))
     at_leaves = states @ transitions[:, : len(seen)].swapaxes(-1, -2)
     by_rate = [
         prune_tree(np.ascontiguousarray(seen), tree.children, moves, leaves, process.frequencies)
         for moves, leaves in zip(transitions, at_leaves, strict=True)
     ]
-    return np.logaddexp.reduce(by_rate, axis=0) - np.log(len(RATES))
+    return np.array(by_rate)
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import combinations
+from typing import NamedTuple
 
 from rnapipe.evidence.changes import Changes
 from rnapipe.model.homologs import MultipleAlignment
@@ -45,6 +46,13 @@ class Knot:
         return any(cross(p, q) for p, q in combinations(changed, 2))
 
 
+class Simulated(NamedTuple):
+    """What became of knot-free sets that were made like one set."""
+
+    sets: int
+    as_good: int  # as its best knot
+
+
 @dataclass(frozen=True)
 class Findings:
     alignment: MultipleAlignment | None  # None if `candidates` found no tuple to align
@@ -52,6 +60,7 @@ class Findings:
     knots: tuple[Knot, ...]  # best first
     divergence: float | None
     notes: tuple[str, ...]  # reasons to read the p-value with care
+    simulated: Simulated | None = None
 
     @property
     def p_value(self) -> float:

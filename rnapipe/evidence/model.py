@@ -25,6 +25,9 @@ class EvidenceModel(NamedTuple):
     # A crossing helix.
     crossing: float
     both_vary: float  # times the variation of it or of what it crosses, whichever is less
+    stable: float  # times the root of its mean weight among each sequence's helices
+    in_hairpin: float  # for each strand that lies in a hairpin loop
+    strained: float  # against one whose outer end touches that hairpin's stem
 
 
 @cache

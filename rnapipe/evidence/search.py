@@ -4,7 +4,8 @@ Each promising helix is held fixed in turn, and the other columns are folded aro
 is the score of the whole, less that of the best nested structure. Nothing here depends on the
 knot's shape, so kissing loops and long-range knots are found like H-types.
 
-A conserved motif can pair by chance, so the gain also rewards knots in which both sides vary.
+A conserved motif can pair by chance, so the gain also rewards knots in which both sides vary. And
+it rewards what real crossing helices have: they are stable, and mostly pair hairpin loops.
 """
 
 from typing import NamedTuple
@@ -22,6 +23,9 @@ _TRIMMED = 6  # how many of the best are then tried with pairs cut off their end
 class Search(NamedTuple):
     graph: PairGraph
     variation: Floats  # each pair's reward, which is averaged over a side of the knot
+    stability: Floats  # and one that is averaged over the crossing helix
+    in_hairpin: float  # see `EvidenceModel`
+    strained: float
     taken: Bools  # the columns of earlier crossing helices
 
 
@@ -91,7 +95,25 @@ def _force(search: Search, helix: Ints, nested: float, tables: Tables) -> Crossi
     if len(crossed) == 0:
         return Crossing(-np.inf, helix, around)
     reward = min(search.variation[helix].mean(), search.variation[crossed].mean())
+    reward += search.stability[helix].mean() + _placement(search, helix, around)
     return Crossing(gain + reward, helix, around)
+
+
+@inner
+def _placement(search: Search, helix: Ints, around: Ints) -> float:
+    """A strand needs a base or two between its outer end and the stem, to reach across a groove."""
+    pairs, reward, strained = search.graph.pairs, 0.0, False
+    for side in range(2):
+        outer, before, after = pairs[helix[0], side], -1, len(search.taken)
+        for p in around:
+            for column in pairs[p]:
+                if before < column < after:
+                    before, after = (column, after) if column < outer else (before, column)
+        for p in around:
+            if pairs[p, 0] == before and pairs[p, 1] == after:
+                reward += search.in_hairpin
+                strained |= abs(outer - pairs[p, side]) == 1
+    return reward - search.strained * strained
 
 
 @inner

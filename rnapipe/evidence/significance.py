@@ -10,30 +10,40 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rnapipe.evidence.tree import build_tree
-from rnapipe.model.alphabet import BASES
+from rnapipe.evidence.columns import ColumnPairs
+from rnapipe.evidence.covariation import base_composition
+from rnapipe.model.alphabet import BASES, UNKNOWN
 from rnapipe.model.arrays import Floats
-from rnapipe.model.homologs import MultipleAlignment
-from rnapipe.model.molecule import Molecule
 from rnapipe.parameters import fitted
 
 _SMALLEST_P = 1e-12
+_CONSERVED = 0.9  # the share of the rows with a column's commonest base
+_MAY_LEAVE_RANGE = ("length", "depth", "divergence", "gc")  # the others are bounded by nature
 
 
 class Traits(NamedTuple):
+    """Rows are weighted by the tree, so that a near-duplicate changes little."""
+
     length: float  # mean, of the whole sequences
-    depth: float  # sequences
+    depth: float  # sequences, where close relatives count as one
     divergence: float  # substitutions per site, over the whole tree of the alignment
     gc: float
+    conserved: float  # the share of the columns
+    structure: float  # the score of the best nested structure, for each column
 
     @classmethod
-    def of(cls, molecules: Sequence[Molecule], alignment: MultipleAlignment) -> "Traits":
-        counts = {base: sum(m.sequence.count(base) for m in molecules) for base in BASES}
+    def of(cls, lengths: Sequence[int], measured: ColumnPairs, nested_score: float) -> "Traits":
+        codes, tree = measured.codes, measured.tree
+        composition = dict(zip(BASES, base_composition(codes, tree).tolist(), strict=True))
+        commonest = np.max([tree.weights @ (codes == base) for base in range(UNKNOWN)], axis=0)
+        columns = max(len(commonest), 1)
         return cls(
-            length=sum(map(len, molecules)) / len(molecules),
-            depth=len(molecules),
-            divergence=float(build_tree(alignment.codes()).branches.sum()),
-            gc=(counts["G"] + counts["C"]) / max(sum(counts.values()), 1),
+            length=float(tree.weights @ lengths),
+            depth=tree.depth,
+            divergence=float(tree.branches.sum()),
+            gc=composition["G"] + composition["C"],
+            conserved=float((commonest > _CONSERVED).sum() / columns),
+            structure=nested_score / columns,
         )
 
 
@@ -60,10 +70,11 @@ class Null(NamedTuple):
     def outside(self, traits: Traits) -> list[str]:
         """The names of the traits that lie outside the simulated range."""
         ranges = zip(Traits._fields, traits, self.lowest, self.highest, strict=True)
-        return [name for name, value, low, high in ranges if not low <= value <= high]
+        outside = (name for name, value, low, high in ranges if not low <= value <= high)
+        return [name for name in outside if name in _MAY_LEAVE_RANGE]
 
 
 def terms(traits: Traits) -> Floats:
-    length, depth = math.log(traits.length / 100), math.log(traits.depth / 6)
-    divergence = math.log(traits.divergence + 0.2)
-    return np.array([1, length, depth, divergence, divergence**2, 10 * (traits.gc - 0.5)])
+    length, depth = math.log(traits.length / 100), math.log(traits.depth / 3)
+    gc, structure = 10 * (traits.gc - 0.5), math.log(traits.structure + 0.1)
+    return np.array([1, length, depth, gc, traits.conserved, structure, depth * structure])

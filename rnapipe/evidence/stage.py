@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from statistics import mean
+from typing import NamedTuple
 
 from rnapipe.evidence.changes import count_changes
 from rnapipe.evidence.columns import measure_pairs
@@ -17,23 +18,29 @@ from rnapipe.model.structure import Pair, dot_bracket, helices, knot_type, span
 _HELIX_LOOP = 2  # a bulge or internal loop this small does not start a new helix
 
 
+class Weighed(NamedTuple):
+    alignment: MultipleAlignment
+    consensus: Consensus
+    traits: Traits
+
+
 def best_consensus(
     alignments: Sequence[MultipleAlignment], foldings: Sequence[Folding], predicted_only: bool
-) -> tuple[MultipleAlignment, Consensus]:
-    """The alignment with the best knot, and its structure."""
-    views = {folding.structure.name: folding.views for folding in foldings}
+) -> Weighed | None:
+    """The alignment with the best knot, if there is any alignment."""
+    by_name = {folding.structure.name: folding for folding in foldings}
     found = []
     for alignment in alignments:
-        measured = measure_pairs(
-            alignment, [views[name] for name in alignment.names], predicted_only
-        )
-        found.append((alignment, find_consensus(measured, default_model())))
-    return max(found, key=lambda each: each[1].score)
+        rows = [by_name[name] for name in alignment.names]
+        measured = measure_pairs(alignment, [row.views for row in rows], predicted_only)
+        consensus = find_consensus(measured, default_model())
+        traits = Traits.of([len(row.structure) for row in rows], measured, consensus.nested_score)
+        found.append(Weighed(alignment, consensus, traits))
+    return max(found, key=lambda each: each.consensus.score, default=None)
 
 
-def describe(
-    alignment: MultipleAlignment, consensus: Consensus, null: Null, traits: Traits
-) -> Findings:
+def describe(weighed: Weighed, null: Null) -> Findings:
+    alignment, consensus, traits = weighed
     codes = alignment.codes()
     knot_of = {p: number for number, k in enumerate(consensus.knots, 1) for p in k.pairs}
     pairs = {

@@ -7,9 +7,10 @@ import numpy as np
 from rnapipe.evidence.columns import ColumnPairs
 from rnapipe.evidence.covariation import log_likelihood_ratios
 from rnapipe.evidence.model import EvidenceModel
-from rnapipe.evidence.nested import PairGraph, stacking_links
+from rnapipe.evidence.nested import PairGraph, fold, new_tables, stacking_links, trace
 from rnapipe.evidence.search import Search, best_crossing
-from rnapipe.model.arrays import Floats
+from rnapipe.fold.weights import PairViews
+from rnapipe.model.arrays import Floats, Ints
 from rnapipe.model.structure import Pair, knots
 
 _MAX_CROSSING_HELICES = 8
@@ -25,6 +26,8 @@ class Consensus(NamedTuple):
 
     covariation: dict[Pair, float]  # every pair, sorted, with its log-likelihood ratio
     knots: tuple[ScoredKnot, ...]  # best first
+    nested: Ints  # (pairs, 2): the best structure without a knot
+    nested_score: float
 
     @property
     def score(self) -> float:
@@ -36,8 +39,14 @@ def find_consensus(measured: ColumnPairs, model: EvidenceModel) -> Consensus:
     ratios = log_likelihood_ratios(measured.codes, measured.pairs, measured.tree, model)
     taken = np.zeros(len(measured.columns), bool)
     search = Search(
-        _score_pairs(measured, ratios, model), model.both_vary * measured.varying, taken
+        _score_pairs(measured, ratios, model),
+        model.both_vary * measured.varying,
+        model.stable * np.sqrt(measured.support[PairViews._fields.index("helices")]),
+        model.in_hairpin,
+        model.strained,
+        taken,
     )
+    nested, nested_score = _best_nested(search.graph, len(taken))
     columns = [(i, j) for i, j in measured.columns[measured.pairs].tolist()]
 
     crossing = best_crossing(search)
@@ -58,7 +67,21 @@ def find_consensus(measured: ColumnPairs, model: EvidenceModel) -> Consensus:
         taken[measured.pairs[crossing.helix]] = True
         crossing = best_crossing(search)
     covariation = dict(sorted((columns[p], float(ratios[p])) for p in chosen))
-    return Consensus(covariation, tuple(sorted(found, key=lambda knot: -knot.score)))
+    ranked = tuple(sorted(found, key=lambda knot: -knot.score))
+    return Consensus(covariation, ranked, measured.columns[measured.pairs[nested]], nested_score)
+
+
+def nested_consensus(measured: ColumnPairs, model: EvidenceModel) -> Ints:
+    """The (pairs, 2) columns of the best structure without a knot."""
+    ratios = log_likelihood_ratios(measured.codes, measured.pairs, measured.tree, model)
+    nested, _ = _best_nested(_score_pairs(measured, ratios, model), len(measured.columns))
+    return measured.columns[measured.pairs[nested]]
+
+
+def _best_nested(graph: PairGraph, width: int) -> tuple[Ints, float]:
+    tables = new_tables(len(graph.pairs), width)
+    score = fold(graph, np.zeros(width, bool), tables)
+    return trace(graph, tables), score
 
 
 def _score_pairs(measured: ColumnPairs, ratios: Floats, model: EvidenceModel) -> PairGraph:

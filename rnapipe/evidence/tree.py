@@ -19,6 +19,7 @@ class Tree(NamedTuple):
     children: Ints  # (rows - 1, 2)
     branches: Floats  # (2 rows - 2,) substitutions per site above each node
     weights: Floats  # (rows,) add up to 1; close relatives share theirs
+    depth: float  # the number of rows, where close relatives count as one
 
 
 def build_tree(codes: Ints) -> Tree:
@@ -31,7 +32,9 @@ def build_tree(codes: Ints) -> Tree:
     branches = np.empty(2 * rows - 2)
     branches[children] = heights[rows:, None] - heights[children]
     weights = 1 / np.exp(-distances / _REDUNDANT_WITHIN).sum(axis=1)
-    return Tree(children, np.maximum(branches, _MIN_BRANCH), weights / weights.sum())
+    return Tree(
+        children, np.maximum(branches, _MIN_BRANCH), weights / weights.sum(), float(weights.sum())
+    )
 
 
 def differences(codes: Ints) -> Floats:

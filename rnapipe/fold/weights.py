@@ -60,24 +60,33 @@ def _knot_weights(length: int, knots: Sequence[LocalStructure]) -> Floats:
     return weights + weights.T
 
 
-@kernel
 def helix_weights(codes: Ints) -> Floats:
     """The Boltzmann weight of all bulge-free helices through a pair, against its rivals'."""
+    weights = helix_sums(codes, np.ones(len(codes)), HELIX_TEMPERATURE)
+    rivals = np.sqrt(weights.sum(axis=1) + math.exp(HELIX_START / HELIX_TEMPERATURE))
+    return weights / np.outer(rivals, rivals)
+
+
+@kernel
+def helix_sums(codes: Ints, free: Floats, temperature: float) -> Floats:
+    """Over all bulge-free helices through each pair. Each base of a helix weighs `free`."""
     n = len(codes)
-    factor = np.exp(-TURNER.stack / HELIX_TEMPERATURE)
+    factor = np.exp(-TURNER.stack / temperature)
     # Sums over the ways to go on from (i, j) by at least one stack.
     inward, outward = np.zeros((n, n)), np.zeros((n, n))
     for i in range(n - 1, -1, -1):
         for j in range(i + MIN_HAIRPIN + 3, n):
             outer, inner = pair_type(codes, i, j), pair_type(codes, j - 1, i + 1)
             if outer != NO_PAIR and inner != NO_PAIR:
-                inward[i, j] = min(factor[outer, inner] * (1 + inward[i + 1, j - 1]), 1e100)
-    weights = np.zeros((n, n))
+                stack = factor[outer, inner] * free[i + 1] * free[j - 1]
+                inward[i, j] = min(stack * (1 + inward[i + 1, j - 1]), 1e100)
+    sums = np.zeros((n, n))
     for i in range(n):
         for j in range(i + MIN_HAIRPIN + 1, n):
             if i > 0 and j + 1 < n and inward[i - 1, j + 1] > 0:
                 stack = factor[pair_type(codes, i - 1, j + 1), pair_type(codes, j, i)]
+                stack *= free[i - 1] * free[j + 1]
                 outward[i, j] = min(stack * (1 + outward[i - 1, j + 1]), 1e100)
-            weights[i, j] = weights[j, i] = (1 + inward[i, j]) * (1 + outward[i, j]) - 1
-    rivals = np.sqrt(weights.sum(axis=1) + math.exp(HELIX_START / HELIX_TEMPERATURE))
-    return weights / np.outer(rivals, rivals)
+            ways = (1 + inward[i, j]) * (1 + outward[i, j]) - 1
+            sums[i, j] = sums[j, i] = ways * free[i] * free[j]
+    return sums

@@ -1,5 +1,6 @@
 """Structures as sets of base pairs (0-based, i < j), and their bracket notations."""
 
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from itertools import chain, combinations
 from string import ascii_lowercase, ascii_uppercase
@@ -78,6 +79,23 @@ def knots(pairs: Iterable[Pair]) -> list[list[Pair]]:
         groups = [group for group in groups if group not in linked]
         groups.append([helix, *chain.from_iterable(linked)])
     return sorted(sorted(chain.from_iterable(group)) for group in groups if len(group) > 1)
+
+
+def nested_part(pairs: Iterable[Pair]) -> list[Pair]:
+    """The most pairs that can be kept with none crossing. No base may be in two pairs."""
+    stems = sorted(helices(pairs), key=lambda stem: stem[0][1])
+    within: list[list[Pair]] = []  # the best under each stem, the stem included
+
+    def side_by_side(start: int, count: int) -> list[Pair]:
+        best: list[list[Pair]] = [[]]
+        for stem, kept in zip(stems[:count], within, strict=False):
+            before = bisect_left(stems, stem[0][0], key=lambda other: other[0][1])
+            best.append(max(best[-1], best[before] + kept if stem[0][0] > start else [], key=len))
+        return best[-1]
+
+    for count, stem in enumerate(stems):
+        within.append(stem + side_by_side(stem[0][0], count))
+    return sorted(side_by_side(-1, len(stems)))
 
 
 def knot_type(pairs: Sequence[Pair], length: float) -> str:

@@ -4,13 +4,14 @@ import hashlib
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 from rnapipe.errors import RnapipeError
 from rnapipe.formats.sheet import Entry
 from rnapipe.parameters import DATA
+from rnapipe.pipeline.rfam_options import Options
 from rnapipe.read.sources import list_sources
 from rnapipe.settings import Settings
 
@@ -20,7 +21,16 @@ EXAMPLE = DATA / "example" / "samples.tsv"
 FIRST_READ_BY = {
     "read": ("min_length", "max_length"),
     "fold": ("threshold", "d_crossing", "local_knots", "max_knot_span"),
-    "align": ("strategy", "alignment", "representatives", "tuple_size", "max_shift", "method"),
+    "align": (
+        "strategy",
+        "alignment",
+        "representatives",
+        "tuple_size",
+        "max_shift",
+        "method",
+        "sources",
+    ),
+    "evidence": ("nulls",),
     "tables": ("alpha",),
 }
 
@@ -40,6 +50,7 @@ class Plan:
     runtime_minutes: int  # a generous limit for one job
     code: str  # a digest of the installed package
     files: str  # and of the input files' names, sizes and times
+    rfam: Options
 
     @classmethod
     def from_config(cls, config: Mapping[str, Any]) -> "Plan":
@@ -69,9 +80,11 @@ class Plan:
             shards,
             config["threads"],
             config["export_library"],
-            10 + math.ceil(wanted / shards * 10),
+            # At worst every set is a hit, and is analysed once more for each null.
+            10 + math.ceil(wanted / shards * 10 * (1 + settings.nulls)),
             _code_digest(),
             _digest(files),
+            Options.from_config(config),
         )
 
     def settings_json(self, stage: str) -> str:
@@ -82,8 +95,19 @@ class Plan:
 
     def fingerprint(self, stage: str) -> str:
         """A digest of what the stage depends on, besides the stages before it."""
+        if stage == "rfam":
+            return _digest([self.code, self.rfam_source, asdict(self.rfam), asdict(self.settings)])
         values = [getattr(self.settings, key) for key in FIRST_READ_BY[stage]]
         return _digest([self.code, self.files, self.shards, values] if stage == "read" else values)
+
+    @property
+    def rfam_source(self) -> str:
+        """A digest of the URL of the seed alignments, or of their files' sizes and times."""
+        if self.rfam.remote:
+            return _digest(self.rfam.seeds)
+        return _digest(
+            [(str(e.path), *_size_and_time(e)) for e in list_sources([Path(self.rfam.seeds)])]
+        )
 
     def memory_mb(self, workers: int) -> int:
         """Quadratic tables for the longest sequence allowed, in each worker."""
@@ -92,7 +116,7 @@ class Plan:
 
 def _as_intended(key: str, value: Any) -> Any:
     """Undo the guesses of `--config`, which reads 2024 as a number and true as a word."""
-    if key in ("input", "outdir") and type(value) is int:
+    if key in ("input", "outdir", "rfam_seeds") and type(value) is int:
         return str(value)
     if key == "export_library" and value in ("true", "false"):
         return value == "true"

@@ -23,6 +23,8 @@ class SetRow(NamedTuple):
     sequences: int | None
     divergence: float | None
     file: str
+    nulls: int | None = None
+    nulls_as_good: int | None = None
 
 
 class KnotRow(NamedTuple):

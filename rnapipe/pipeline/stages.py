@@ -1,20 +1,16 @@
 """Running one stage over one shard, where a set that fails does not stop the others."""
 
-import gc
 import logging
-import multiprocessing
 import pickle
 import time
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from rnapipe import analysis
 from rnapipe.errors import RnapipeError
-from rnapipe.parallel import map_in_order
+from rnapipe.parallel import on_workers
 from rnapipe.pipeline.shards import Refusal, read_shards, write_shard
 from rnapipe.settings import Settings
 
@@ -25,7 +21,6 @@ STAGES: dict[str, Callable[..., Any]] = {
     "consensus": analysis.align_set,
     "evidence": analysis.weigh_evidence,
 }
-_QUEUED_PER_WORKER = 8
 
 log = logging.getLogger(__name__)
 
@@ -36,7 +31,7 @@ def run_stage(
     """`inputs` are the same shard of the read stage, and of other earlier stages."""
     started = time.monotonic()
     rows = zip(*(read_shards([path]) for path in inputs), strict=True)
-    write_shard(output, _on_workers(partial(_run_set, stage, settings), rows, workers))
+    write_shard(output, on_workers(partial(_run_set, stage, settings), rows, workers))
     log.info("%s: shard %s took %.1f s", stage, output.stem, time.monotonic() - started)
 
 
@@ -51,12 +46,3 @@ def _run_set(stage: str, settings: Settings, row: tuple[Any, ...]) -> bytes:
         cause = str(error) if isinstance(error, RnapipeError) else repr(error)
         result = Refusal("failed", f"in the {stage} stage: {cause}")
     return pickle.dumps(result)
-
-
-def _on_workers(work: Callable[[Any], bytes], rows: Iterator[Any], workers: int) -> Iterator[bytes]:
-    """Processes rather than threads, because ViennaRNA holds the GIL."""
-    # The first set loads the kernels here, once, and the forked workers inherit them.
-    yield from map(work, islice(rows, 1 if workers > 1 else None))
-    gc.freeze()
-    with ProcessPoolExecutor(workers, multiprocessing.get_context("fork")) as pool:
-        yield from map_in_order(pool, work, rows, _QUEUED_PER_WORKER * workers)

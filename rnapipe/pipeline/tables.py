@@ -63,8 +63,12 @@ def write_tables(results: Iterable[tuple[Any, ...]], outdir: Path, settings: Set
         table("sets.tsv", SetRow._fields).write(sets)
         table("pseudoknots.tsv", KnotRow._fields).write(knots)
         text("summary.txt")(summarise(sets, knots, settings.alpha))
-        run = {"format": FORMAT_VERSION, "rnapipe": __version__, "settings": asdict(settings)}
-        text("run.json")(json.dumps(run, indent=2) + "\n")
+        text("run.json")(run_record(settings))
+
+
+def run_record(settings: Settings, **further: object) -> str:
+    run = {"format": FORMAT_VERSION, "rnapipe": __version__, "settings": asdict(settings)}
+    return json.dumps(run | further, indent=2) + "\n"
 
 
 def q_values(p_values: Sequence[float]) -> Callable[[float], float]:
@@ -103,6 +107,7 @@ def _set_row(entry: InputSet, findings: Findings | Refusal, settings: Settings) 
         entry.sequences,
         findings.divergence and round(findings.divergence, 3),
         file,
+        *(findings.simulated or ()),
     )
 
 

@@ -22,7 +22,7 @@ def test_all_three_sources_feed_the_library(corona):
     homologs, foldings = corona
     comparisons = compare_set(homologs, foldings)
     library = comparisons.libraries[0].weights[0, 2].dense()
-    matches = match_set(foldings, list(combinations(range(3), 2)), default_model())
+    matches = match_set(foldings, range(3), list(combinations(range(3), 2)), default_model())
     assert add_votes(matches, comparisons.pairwise, default_model())[0, 2].dense() == pytest.approx(
         library
     )

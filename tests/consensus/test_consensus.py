@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from Bio import AlignIO
 
-from benchmarks.truth import sum_of_pairs
 from rnapipe import Molecule, Settings, align_set, compare_set, fold_set
 from rnapipe.consensus.profiles import heaviest_path
 from rnapipe.consensus.stage import align_library, guide_tree
 from rnapipe.formats.tcoffee import format_library
 from rnapipe.model.library import Library, extend
 from rnapipe.model.sparse import sparsify
+from rnapipe.rfam.measures import sum_of_pairs
 from rnapipe.simulate.family import simulate_family
 from tests.reference.alignment import matchings
 from tests.support import needs_program

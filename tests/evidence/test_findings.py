@@ -1,13 +1,15 @@
 import numpy as np
 import pytest
 
-from benchmarks.truth import has_knot
-from rnapipe import HomologSet, Molecule, Settings, analyse, read_sets
+from rnapipe import HomologSet, Molecule, Settings, analyse, compare_set, fold_set, read_sets
 from rnapipe.evidence.significance import Null, Traits
 from rnapipe.model.homologs import MultipleAlignment
 from rnapipe.model.structure import knot_type, parse_brackets
+from rnapipe.pipeline.rfam_options import Options
+from rnapipe.rfam.measures import has_knot
+from rnapipe.rfam.selection import select
 from rnapipe.simulate.family import simulate_family
-from tests.support import EXAMPLE, homolog_set
+from tests.support import EXAMPLE, SHARED, homolog_set, needs_shared_data
 
 H_TYPE = "..((((((...[[[[[[))))))......]]]]]].."
 KISSING = "..(((((((..[[[[[[.)))))))....(((((((.]]]]]]..))))))).."
@@ -103,6 +105,46 @@ def test_near_identical_sequences_cannot_give_a_covarying_knot():
     assert analyse(homolog_set(hairpin, hairpin[:-1] + "C")).verdict() == "too_little_variation"
 
 
+def test_near_duplicates_add_no_evidence():
+    random, shifts = np.random.default_rng(0), []
+    for seed in range(8):
+        sequences = [m.sequence for m in simulate_family(seed, 70, 3, knot=True).homologs.molecules]
+        copies = []
+        for sequence in sequences * 3:
+            at = random.integers(len(sequence))
+            copies.append(sequence[:at] + random.choice(list("ACGU")) + sequence[at + 1 :])
+        alone, padded = (
+            analyse(homolog_set(*each)).p_value for each in (sequences, sequences + copies)
+        )
+        shifts.append(np.log10(alone / padded))
+    assert np.median(shifts) < 0.15 and max(shifts) < 1
+
+
+def test_the_sequences_beyond_the_representatives_count_as_evidence():
+    homologs, settings = simulate_family(5, 70, 40, knot=True).homologs, Settings(representatives=4)
+    core = compare_set(homologs, fold_set(homologs), settings).libraries[0].core
+    deep = analyse(homologs, settings)
+    shallow = analyse(HomologSet("core", tuple(homologs.molecules[index] for index in core)))
+    assert len(core) == 4 and len(deep.knots[0].members) == 40
+    assert deep.knots[0].score > shallow.knots[0].score + 10
+
+
+@needs_shared_data
+@pytest.mark.parametrize(
+    ("family", "least"), [("RF00023", 3), ("RF00010", 2)], ids=["tmRNA", "RNase P"]
+)
+def test_long_rnas_yield_their_several_knots(family, least):
+    options = Options("", max_length=450, set_size=12, samples=1, controls=0, random_seed=1)
+    curated = select(SHARED / "rfam" / "knotted" / f"{family}.sto", options, Settings()).sets[0]
+    true = dict(zip(curated.alignment.names, curated.structures, strict=True))
+    right = [
+        np.mean([has_knot(pairs_of(m) & true[m.sequence]) for m in knot.members]) >= 0.5
+        for knot in analyse(curated.unaligned()).knots
+        if knot.p_value <= 0.05
+    ]
+    assert sum(right) >= least
+
+
 @pytest.mark.parametrize("settings", MODES, ids=lambda s: f"{s.strategy}-{s.alignment}")
 def test_sequences_that_cannot_pair_are_an_ordinary_result(settings):
     findings = analyse(homolog_set("A" * 30, "AC" * 15, "AAC" * 9 + "NN"), settings)
@@ -113,13 +155,15 @@ def test_reasons_to_doubt_the_p_value_are_noted():
     homologs = covarying(H_TYPE)
     assert analyse(homologs).notes == ()
     assert "default threshold" in analyse(homologs, Settings(threshold=0.2)).notes[0]
+    assert analyse(homologs, Settings(representatives=8)).notes == ()
+    assert "default representatives" in analyse(homologs, Settings(representatives=7)).notes[0]
     assert "no alignment to keep" in analyse(homologs, Settings(alignment="keep")).notes[0]
     given = tuple(Molecule.from_dot_bracket(m.sequence, H_TYPE, m.name) for m in homologs.molecules)
     assert "structures given" in analyse(HomologSet("given", given)).notes[0]
 
 
 def test_p_values_fall_with_the_score_and_rise_with_the_length():
-    null, traits = Null.shipped("combined", kept=False), Traits(100, 6, 1.0, 0.5)
+    null, traits = Null.shipped("combined", kept=False), Traits(100, 4, 1.0, 0.5, 0.4, 0.5)
     p_values = [null.p_value(score, traits) for score in (-1e6, 0, 5, 10, 1e6)]
     assert p_values[0] == 1 and p_values[-1] > 0 and (np.diff(p_values) < 0).all()
     longer = traits._replace(length=900)

@@ -73,7 +73,9 @@ def test_the_gain_of_a_helix_agrees_with_enumeration():
     for seed in range(30):
         landscape = Landscape(seed)
         variation = np.random.default_rng(seed).random(len(landscape.pairs))
-        found = best_crossing(Search(landscape.graph, variation, np.zeros(WIDTH, bool)))
+        stability = variation[::-1].copy()
+        search = Search(landscape.graph, variation, stability, 0.7, 0.4, np.zeros(WIDTH, bool))
+        found = best_crossing(search)
         helix = [landscape.pairs[p] for p in found.helix]
         if not helix:
             continue
@@ -81,6 +83,16 @@ def test_the_gain_of_a_helix_agrees_with_enumeration():
         alone = landscape.total(set(helix)) - landscape.hairpin[helix[-1]]
         around = landscape.best({x for pair in helix for x in pair})
         reward = min(variation[found.helix].mean(), variation[crossed].mean())
+        others = [landscape.pairs[p] for p in found.around]
+        hairpins = [(i, j) for i, j in others if not any(i < k and l < j for k, l in others)]
+        held = [
+            (end, loop[side])
+            for side, end in enumerate(helix[0])
+            for loop in hairpins
+            if loop[0] < end < loop[1]
+        ]
+        reward += stability[found.helix].mean() + 0.7 * len(held)
+        reward -= 0.4 * any(abs(end - stem) == 1 for end, stem in held)
         assert found.gain == pytest.approx(alone + around - landscape.best() + reward)
         checked += 1
     assert checked >= 15

@@ -5,9 +5,9 @@ import pytest
 import RNA
 
 from benchmarks.pseudobase import recovered
-from benchmarks.truth import has_knot
 from rnapipe import KnotFolder
 from rnapipe.model.structure import dot_bracket, knots, span
+from rnapipe.rfam.measures import has_knot
 from tests.reference.folding import Evaluator, all_structures, turner_1999
 from tests.support import needs_shared_data, random_sequence, read_structures
 

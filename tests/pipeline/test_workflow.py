@@ -2,34 +2,16 @@
 
 import shutil
 import subprocess
-import sys
 
 import pytest
 from Bio import AlignIO
 
 from rnapipe import analyse, read_sets
 from rnapipe.model.structure import knots, parse_brackets
-from tests.support import EXAMPLE, ROOT, needs_program, read_table
+from tests.support import EXAMPLE, execute, needs_program, read_table, snakemake
 
 TABLES = ["sets", "pseudoknots", "members", "basepairs", "folds", "pairwise"]
 RESULTS = [*(f"{name}.tsv" for name in TABLES), "alignments.sto", "summary.txt", "run.json"]
-
-
-def execute(module, *arguments, cwd, succeeds=True):
-    done = subprocess.run(
-        [sys.executable, "-m", module, *map(str, arguments)],
-        cwd=cwd,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-    )
-    assert (done.returncode == 0) == succeeds, done.stdout
-    assert "Traceback" not in done.stdout
-    return done.stdout
-
-
-def snakemake(*arguments, **options):
-    return execute("snakemake", "--snakefile", ROOT / "Snakefile", *arguments, **options)
 
 
 def rnapipe_run(*arguments, **options):

@@ -7,6 +7,7 @@ dependencies:
   - biopython >=1.84
   - click >=8.2
   - jsonschema >=4.18
+  - matplotlib-base >=3.8
   - numba >=0.61
   - numpy >=2.0
   - pandas >=2.2

@@ -3,7 +3,7 @@ rule align:
     input:
         shards=[shard("read"), shard("fold")],
         stamp=stamp("align"),
-        kernels=[] if PLAN.settings.method == "auto" else rules.compile_method.output,
+        kernels=method_kernels(),
     output:
         shard=shard("align"),
     log:

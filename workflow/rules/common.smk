@@ -1,4 +1,6 @@
+import json
 import sys
+from dataclasses import asdict
 
 from snakemake.exceptions import WorkflowError
 from snakemake.settings.types import DeploymentMethod
@@ -35,14 +37,26 @@ def stamp(stage):
     return WORK / "stamps" / stage / PLAN.fingerprint(stage)
 
 
-def job_command(wildcards):
+def python_command(module):
     """Workers are processes, so the linear algebra must not start threads of its own."""
     command = ["env", "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "MKL_NUM_THREADS=1"]
     if DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method:
         command += [f"PYTHONPATH={Path(rnapipe.__file__).parents[1]}", "python"]
     else:
         command += [sys.executable]
-    return [*command, "-m", "rnapipe.pipeline"]
+    return [*command, "-m", module]
+
+
+def job_command(wildcards):
+    return python_command("rnapipe.pipeline")
+
+
+def rfam_command(wildcards):
+    return python_command("rnapipe.rfam")
+
+
+def method_kernels():
+    return [] if PLAN.settings.method == "auto" else rules.compile_method.output
 
 
 def settings_of(stage):
@@ -59,6 +73,7 @@ def runtime_minutes(wildcards, attempt):
 
 
 def print_summary():
-    summary = Path(rules.tables.output.summary)
+    benchmark = "rfam_benchmark" in workflow.dag_settings.targets
+    summary = Path((rules.rfam_report if benchmark else rules.tables).output.summary)
     if summary.exists():
-        print(f"\n{summary.read_text(encoding='utf-8')}\nResults are in {OUT.resolve()}")
+        print(f"\n{summary.read_text(encoding='utf-8')}\nResults are in {summary.parent.resolve()}")

@@ -1,0 +1,86 @@
+"""The commands that the benchmark's rules call. They are not part of the public interface."""
+
+import json
+import logging
+import pickle
+import sys
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from rnapipe.errors import RnapipeError
+from rnapipe.parallel import on_workers
+from rnapipe.pipeline.rfam_options import Options
+from rnapipe.pipeline.shards import read_shards, write_shard
+from rnapipe.settings import Settings
+
+_PATH = click.Path(path_type=Path)
+_settings = click.option(
+    "--settings", required=True, type=lambda text: Settings(**json.loads(text))
+)
+_output = click.option("--output", required=True, type=_PATH)
+
+
+@click.group()
+def job() -> None:
+    logging.basicConfig(level=logging.WARNING, format="%(message)s")
+
+
+@job.command()
+@_output
+@click.argument("url")
+def download(output: Path, url: str) -> None:
+    from rnapipe.rfam.download import download
+
+    download(url, output)
+
+
+@job.command()
+@_settings
+@click.option("--options", required=True, type=lambda text: Options(**json.loads(text)))
+@_output
+@click.argument("seeds", type=_PATH)
+def select(settings: Settings, options: Options, output: Path, seeds: Path) -> None:
+    from rnapipe.rfam.selection import select
+
+    write_shard(output, [pickle.dumps(select(seeds, options, settings))])
+
+
+@job.command()
+@click.argument("experiment", type=click.Choice(["pairs", "sets"]))
+@_settings
+@click.option("--workers", required=True, type=int)
+@_output
+@click.argument("selected", type=_PATH)
+def run(experiment: str, settings: Settings, workers: int, output: Path, selected: Path) -> None:
+    from rnapipe.rfam.experiments import align_pair, search_set
+
+    (selection,) = read_shards([selected])
+    work: Callable[[Any], object] = (
+        align_pair if experiment == "pairs" else partial(search_set, settings)
+    )
+    results = on_workers(work, iter(getattr(selection, experiment)), workers)
+    write_shard(output, map(pickle.dumps, results))
+
+
+@job.command()
+@_settings
+@_output
+@click.argument("inputs", nargs=3, type=_PATH)
+def report(settings: Settings, output: Path, inputs: tuple[Path, Path, Path]) -> None:
+    """INPUTS: the selection, and the results for the pairs and for the sets."""
+    from rnapipe.rfam.report import write_report
+
+    (selection,) = read_shards(inputs[:1])
+    pairs, sets = ([row for rows in read_shards([path]) for row in rows] for path in inputs[1:])
+    write_report(selection, pairs, sets, settings, output)
+
+
+if __name__ == "__main__":
+    try:
+        job()
+    except (RnapipeError, OSError) as error:
+        sys.exit(f"rnapipe: error: {error}")
