@@ -21,10 +21,11 @@ from statistics import mean
 from typing import TypeVar
 
 import click
+import numpy as np
 import psutil
 from Bio import SeqIO
 
-from benchmarks.truth import read_truth
+from benchmarks.truth import read_truth, with_flanks, write_sets
 from rnapipe import read_sets
 from rnapipe.rfam.curated import CuratedSet
 from rnapipe.rfam.measures import sum_of_pairs
@@ -95,13 +96,25 @@ def mean_sum_of_pairs(
 @click.argument("config", nargs=-1, metavar="[KEY=VALUE]...")
 @click.option("--cores", default=os.cpu_count(), show_default=True)
 @click.option("--scorer", type=click.Path(exists=True), help="A script to call with TRUTH RESULTS.")
+@click.option(
+    "--flanks", is_flag=True, help="Give each sequence 0 to 30 random bases on each side."
+)
 @click.option("--mafft/--no-mafft", default=True, help="Whether to run MAFFT.")
-def main(sets: Path, config: tuple[str, ...], cores: int, scorer: str | None, mafft: bool) -> None:
+def main(
+    sets: Path, config: tuple[str, ...], cores: int, scorer: str | None, flanks: bool, mafft: bool
+) -> None:
+    if mafft and flanks:
+        raise click.UsageError("--flanks needs --no-mafft")
     if mafft and not shutil.which("mafft"):
         raise click.ClickException("mafft is not on PATH: install it, or pass --no-mafft")
     truth_path = sets.with_name(f"{sets.name}.truth.tsv")
     truth = read_truth(truth_path)
     with tempfile.TemporaryDirectory() as scratch:
+        if flanks:
+            random = np.random.default_rng(2)
+            truth = [with_flanks(each, random) for each in truth]
+            sets, truth_path = Path(scratch, "sets"), Path(scratch, "truth.tsv")
+            write_sets(truth, sets, truth_path)
         run_workflow(Path(scratch, "warm-up"), cores, ["outdir=results"])
         folder = Path(scratch, "timed")
         memory, user, system = with_cpu_seconds(

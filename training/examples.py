@@ -2,21 +2,18 @@
 
 import multiprocessing
 import pickle
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.truth import read_truth
+from benchmarks.truth import read_truth, with_flanks
 from rnapipe.fold.stage import Folding, fold_molecule
-from rnapipe.model.alphabet import BASES
 from rnapipe.rfam.curated import CuratedSet
 from rnapipe.settings import Settings
 
 CACHE = Path("build/training")
 FLANKED_SHARE = 0.25
-MAX_FLANK = 30
 
 
 class Example(NamedTuple):
@@ -39,25 +36,6 @@ def load_examples(truth: Path) -> list[Example]:
         CACHE.mkdir(parents=True, exist_ok=True)
         cached.write_bytes(pickle.dumps(examples))
     return pickle.loads(cached.read_bytes())
-
-
-def with_flanks(curated: CuratedSet, random: np.random.Generator) -> CuratedSet:
-    """Each flank gets columns of its own, as it is homologous to nothing."""
-    count = len(curated.structures)
-    rows, structures = [], []
-    for index, (row, pairs) in enumerate(
-        zip(curated.alignment.rows, curated.structures, strict=True)
-    ):
-        flanks = [
-            "".join(random.choice(list(BASES), n)) for n in random.integers(MAX_FLANK + 1, size=2)
-        ]
-        before, after = (
-            ("-" * MAX_FLANK * index + f).ljust(MAX_FLANK * count, "-") for f in flanks
-        )
-        rows.append(before + row + after)
-        structures.append(frozenset((i + len(flanks[0]), j + len(flanks[0])) for i, j in pairs))
-    alignment = replace(curated.alignment, rows=tuple(rows))
-    return replace(curated, alignment=alignment, structures=tuple(structures))
 
 
 def _fold(curated: CuratedSet) -> Example:
