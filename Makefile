@@ -2,13 +2,17 @@ PYTHON ?= python3
 CORES ?= 16
 BIN := .venv/bin
 
-.PHONY: run test lint
+.PHONY: run test test-cluster lint
 
 run: .venv/installed
 	$(BIN)/snakemake --cores $(CORES)
 
 test: .venv/installed
 	$(BIN)/python -m pytest
+
+test-cluster: .venv/installed
+	$(BIN)/python -m pip install --quiet --editable '.[slurm]'
+	PATH="$(abspath $(BIN)):$$PATH" tests/cluster.sh
 
 lint: .venv/lint-installed
 	$(BIN)/ruff check .

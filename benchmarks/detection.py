@@ -96,9 +96,7 @@ def mean_sum_of_pairs(
 @click.argument("config", nargs=-1, metavar="[KEY=VALUE]...")
 @click.option("--cores", default=os.cpu_count(), show_default=True)
 @click.option("--scorer", type=click.Path(exists=True), help="A script to call with TRUTH RESULTS.")
-@click.option(
-    "--flanks", is_flag=True, help="Add 0 to 30 random bases to each sequence end."
-)
+@click.option("--flanks", is_flag=True, help="Add 0 to 30 random bases to each sequence end.")
 @click.option("--mafft/--no-mafft", default=True, help="Whether to run MAFFT.")
 def main(
     sets: Path, config: tuple[str, ...], cores: int, scorer: str | None, flanks: bool, mafft: bool

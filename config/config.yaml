@@ -14,6 +14,12 @@ export_library: false
 min_length: 20
 max_length: 1000
 
+# Screens
+screen_span: 100
+strands: auto  # or: forward, both
+reference: ""  # the first row's species
+regions: ""  # a BED file
+
 # Fold
 threshold: 0.05
 d_crossing: 8
@@ -30,6 +36,7 @@ max_shift: 12
 # Jobs. These never change the results.
 shards: 0  # 0: by the size of the input
 threads: 8
+max_set_minutes: 60
 
 # The target rfam_benchmark
 rfam_seeds: https://ftp.ebi.ac.uk/pub/databases/Rfam/14.9/Rfam.seed.gz  # or a file or folder

@@ -12,6 +12,7 @@ from rnapipe.evidence.significance import Null
 from rnapipe.evidence.stage import Weighed, best_consensus, describe
 from rnapipe.fold.stage import Folding, fold_molecule
 from rnapipe.model.homologs import HomologSet, MultipleAlignment
+from rnapipe.parallel import shared_out
 from rnapipe.read.admission import admit
 from rnapipe.settings import DEFAULTS, Settings
 from rnapipe.simulate.confirmation import CONFIRMED_UP_TO, confirm
@@ -20,7 +21,7 @@ from rnapipe.simulate.mimic import Template
 
 def fold_set(homologs: HomologSet, settings: Settings = DEFAULTS) -> list[Folding]:
     """Stage 2: pair probabilities, a d-crossing structure and local knots for each sequence."""
-    return [fold_molecule(molecule, settings) for molecule in homologs.molecules]
+    return shared_out(partial(fold_molecule, settings=settings), homologs.molecules, holds_gil=True)
 
 
 def compare_set(

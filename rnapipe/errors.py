@@ -1,5 +1,6 @@
 """The errors that a user can mend. Anything else that is raised is a bug."""
 
+import errno
 from pathlib import Path
 
 
@@ -17,3 +18,9 @@ class FileError(RnapipeError):
     def __str__(self) -> str:
         place = self.path if self.line is None else f"{self.path}, line {self.line}"
         return f"{place}: {self.cause}"
+
+
+def explain(error: RnapipeError | OSError) -> str:
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return f"cannot write the results ({error.strerror}): make room, and run the same command"
+    return str(error)

@@ -2,16 +2,27 @@
 
 import gc
 import multiprocessing
+import os
+import signal
+import threading
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import Executor, Future, ProcessPoolExecutor
-from itertools import islice
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextvars import ContextVar
 from typing import TypeVar
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
+HELPERS: ContextVar[int] = ContextVar("helpers", default=1)  # the cores that one set may use
+
 _QUEUED_PER_WORKER = 8
+_FORK = multiprocessing.get_context("fork")  # so that workers inherit the loaded kernels
+
+
+class CrashError(Exception):
+    """A process died, with the name of the signal as the message."""
 
 
 def map_in_order(
@@ -32,11 +43,82 @@ def map_in_order(
 
 
 def on_workers(
-    work: Callable[[Task], Result], tasks: Iterator[Task], workers: int
+    work: Callable[[Task], Result],
+    tasks: Iterable[Task],
+    workers: int,
+    crashed: Callable[[Task, CrashError], Result] | None = None,
 ) -> Iterator[Result]:
-    """Processes rather than threads, because ViennaRNA holds the GIL."""
-    # The first task loads the kernels here, once, and the forked workers inherit them.
-    yield from map(work, islice(tasks, 1 if workers > 1 else None))
+    """On processes, because ViennaRNA holds the GIL.
+
+    If one dies, the tasks under way are tried again one by one, and `crashed` answers for any that
+    kills its process again.
+    """
+    tasks, under_way = iter(tasks), deque[Task]()
+
+    def noted() -> Iterator[Task]:
+        for task in tasks:
+            under_way.append(task)
+            yield task
+
     gc.freeze()
-    with ProcessPoolExecutor(workers, multiprocessing.get_context("fork")) as pool:
-        yield from map_in_order(pool, work, tasks, _QUEUED_PER_WORKER * workers)
+    while True:
+        try:
+            with ProcessPoolExecutor(workers, _FORK, _die_with_parent) as pool:
+                for result in map_in_order(pool, work, noted(), _QUEUED_PER_WORKER * workers):
+                    under_way.popleft()
+                    yield result
+            return
+        except BrokenProcessPool:
+            while under_way:
+                task = under_way.popleft()
+                try:
+                    yield _alone(work, task)
+                except CrashError as crash:
+                    if crashed is None:
+                        raise
+                    yield crashed(task, crash)
+
+
+def shared_out(
+    work: Callable[[Task], Result], tasks: Sequence[Task], holds_gil: bool = False
+) -> list[Result]:
+    """The parts of one set's work, on its `HELPERS`."""
+    helpers = min(HELPERS.get(), len(tasks))
+    if helpers <= 1:
+        return list(map(work, tasks))
+    if holds_gil:
+        return list(on_workers(work, tasks, helpers))
+    with ThreadPoolExecutor(helpers) as pool:
+        return list(pool.map(work, tasks))
+
+
+def _alone(work: Callable[[Task], Result], task: Task) -> Result:
+    receiving, sending = _FORK.Pipe(duplex=False)
+
+    def run() -> None:
+        _die_with_parent()
+        sending.send(work(task))
+
+    process = _FORK.Process(target=run)
+    process.start()
+    sending.close()
+    try:
+        return receiving.recv()
+    except EOFError:
+        process.join()
+        code = process.exitcode or 0
+        raise CrashError(signal.Signals(-code).name if code < 0 else f"status {code}") from None
+    finally:
+        receiving.close()
+        process.join()
+
+
+def _die_with_parent() -> None:
+    """Else a worker whose job is killed would wait for tasks for ever."""
+
+    def wait() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=wait, daemon=True).start()

@@ -37,6 +37,10 @@ class Settings:
     method: str = "auto"
     sources: str = "probabilities,structures,knots"
     nulls: int = 0
+    screen_span: int = 100
+    strands: str = "auto"
+    reference: str = ""
+    regions: str = ""
 
     def __post_init__(self) -> None:
         check_config(asdict(self))

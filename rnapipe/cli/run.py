@@ -64,19 +64,27 @@ def _parse_config(_: click.Context, __: click.Parameter, words: tuple[str, ...])
     callback=_parse_config,
     help="Settings, such as strategy=candidates.",
 )
+@click.option("--slurm", is_flag=True, help="Submit the jobs to a SLURM cluster.")
 @click.pass_context
 def run(
-    ctx: click.Context, paths: tuple[Path, ...], outdir: Path, cores: str, config: dict[str, Any]
+    ctx: click.Context,
+    paths: tuple[Path, ...],
+    outdir: Path,
+    cores: str,
+    config: dict[str, Any],
+    slurm: bool,
 ) -> None:
     """Find the conserved pseudoknots of sets of homologs.
 
-    Each PATH is a FASTA, Stockholm or Clustal file, a folder of them, or a sample sheet.
+    Each PATH is a FASTA, Stockholm, Clustal, MAF or RNAz file, a folder of them, or a sample sheet.
     """
     from rnapipe.pipeline.plan import Plan
 
     # A wheel carries the workflow inside the package; a checkout has it beside the package.
     home = next(p for p in (_PACKAGE / "bundled", _PACKAGE.parent) if (p / "workflow").is_dir())
     config |= {"input": [str(path.resolve()) for path in paths], "outdir": "."}
+    if config.get("regions"):  # Snakemake will start in the output folder
+        config["regions"] = str(Path(str(config["regions"])).expanduser().resolve())
     Plan.from_config(yaml.safe_load((home / "config" / "config.yaml").read_bytes()) | config)
     outdir.mkdir(parents=True, exist_ok=True)
     command = [
@@ -87,5 +95,6 @@ def run(
         # Snakemake's own records then stay with the results.
         *("--directory", str(outdir.resolve())),
         *("--cores", cores),
+        *(("--profile", str(home / "workflow" / "profiles" / "slurm")) if slurm else ()),
     ]
     os.execv(sys.executable, command + ctx.meta.get(_EXTRA, []))

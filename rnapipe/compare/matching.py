@@ -8,7 +8,7 @@ alignment shows which helices could cross its consensus, and W is focused on tho
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +23,7 @@ from rnapipe.model.arrays import Floats, Ints
 from rnapipe.model.library import CUTOFF, Library, Link, Weights, extend
 from rnapipe.model.sparse import Sparse, add_triple_product, sparsify
 from rnapipe.pairwise.substitution import default_substitution
+from rnapipe.parallel import shared_out
 from rnapipe.parameters import fitted
 
 _ROUNDS = 2  # before the draft alignment, and again after it
@@ -83,18 +84,19 @@ def _refine(
     substitution = model.substitution * np.pad(default_substitution().bases, (0, 1)) + model.match
     roots = [weights._replace(values=np.sqrt(weights.values)) for weights in pairing]
     sides = [_sides(weights) for weights in pairing]
+
+    def match(consistent: Weights, link: Link) -> Sparse:
+        a, b = link
+        scores = _local_scores(
+            substitution, codes[a], codes[b], model.same_side * sides[a], sides[b]
+        )
+        if consistent:
+            add_triple_product(scores, roots[a], consistent[a, b], roots[b], model.partners, CUTOFF)
+        odds = np.exp(np.minimum(scores, _MAX_SCORE))
+        return sparsify(match_probabilities(odds, gaps), CUTOFF)
+
     for _ in range(_ROUNDS):
-        consistent, matches = extend(matches), {}
-        for a, b in links:
-            scores = _local_scores(
-                substitution, codes[a], codes[b], model.same_side * sides[a], sides[b]
-            )
-            if consistent:
-                add_triple_product(
-                    scores, roots[a], consistent[a, b], roots[b], model.partners, CUTOFF
-                )
-            odds = np.exp(np.minimum(scores, _MAX_SCORE))
-            matches[a, b] = sparsify(match_probabilities(odds, gaps), CUTOFF)
+        matches = dict(zip(links, shared_out(partial(match, extend(matches)), links), strict=True))
     return matches
 
 

@@ -17,6 +17,7 @@ from rnapipe.model.homologs import MultipleAlignment
 from rnapipe.model.library import CUTOFF, Library, Link, Weights
 from rnapipe.model.molecule import Molecule
 from rnapipe.model.sparse import sparsify
+from rnapipe.parallel import shared_out
 from rnapipe.settings import Settings
 
 _KNOTS_PER_LINK = 2
@@ -55,17 +56,17 @@ def compare_combined(foldings: Sequence[Folding], settings: Settings) -> Compari
     molecules = tuple(folding.structure for folding in foldings)
     core, links = choose_links([m.sequence for m in molecules], settings.representatives)
     matches = match_set(foldings, core, links, default_model())
-    sources, pairwise = settings.sources.split(","), []
+    sources, tasks = settings.sources.split(","), []
     for a, b in links:
         if "structures" in sources:
-            parts = _whole(foldings, a), _whole(foldings, b)
-            pairwise.append(_compare("structure", *parts, settings.method))
+            tasks.append(("structure", _whole(foldings, a), _whole(foldings, b)))
         if "knots" in sources:
             ours, theirs = foldings[a].knots, foldings[b].knots
             knots = matched_knots(ours, theirs, matches[a, b], settings.max_shift)
             for p, q in knots[:_KNOTS_PER_LINK]:
                 parts = _knot(foldings, Candidate(a, p)), _knot(foldings, Candidate(b, q))
-                pairwise.append(_compare("knot", *parts, settings.method))
+                tasks.append(("knot", *parts))
+    pairwise = shared_out(lambda task: _compare(*task, settings.method), tasks)
     weights = add_votes(matches, pairwise, default_model(), "probabilities" in sources)
     library = Library(molecules, (0,) * len(molecules), tuple(core), weights)
     return Comparisons((library,), tuple(pairwise))

@@ -10,10 +10,15 @@ properties:
     items: {type: string, minLength: 1}
   outdir: {type: string, minLength: 1}
   shards: {type: integer, minimum: 0, maximum: 512}
+  max_set_minutes: {type: number, exclusiveMinimum: 0, maximum: 100000}
   threads: {type: integer, minimum: 1, maximum: 256}
 
   min_length: {type: integer, minimum: 11}
   max_length: {type: integer, minimum: 11, maximum: 2000}
+  screen_span: {type: integer, minimum: 20, maximum: 1000}
+  strands: {enum: [auto, forward, both]}
+  reference: {type: string}
+  regions: {type: string}
 
   threshold: {type: number, minimum: 0.001, maximum: 1}
   d_crossing: {type: integer, minimum: 1}

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from rnapipe.errors import FileError
 from rnapipe.formats.text import Lines
 
+HEADER_LINES = 5  # within which the header must be
 _PATH_HEADERS = ("path", "file")
 _NAME_HEADERS = ("set", "sample", "name")
 _LONGEST_LINE = 100_000  # below the limit of `csv`, as any file may be tried as a sheet
@@ -54,7 +55,7 @@ def read_sheet(path: Path, lines: Lines) -> list[Entry]:
 
 def _find_header(lines: Lines) -> tuple[int, str, list[str]] | None:
     """A title or Excel's `sep=` line may come first."""
-    for index, (_, line) in enumerate(lines[:5]):
+    for index, (_, line) in enumerate(lines[:HEADER_LINES]):
         if line.startswith((">", "# STOCKHOLM", "CLUSTAL")):
             break
         for delimiter in _DELIMITERS:

@@ -1,6 +1,6 @@
 """Stockholm alignments."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from rnapipe.errors import FileError
@@ -9,18 +9,19 @@ from rnapipe.formats.text import Lines
 from rnapipe.model.homologs import MultipleAlignment
 
 
-def split_stockholm(lines: Lines) -> Iterator[Lines]:
+def split_stockholm(lines: Iterable[tuple[int, str]]) -> Iterator[Lines]:
     """The lines of each alignment, so that a fault in one does not cost the others."""
-    start = 0
-    for index, (_, line) in enumerate(lines):
+    record: Lines = []
+    for number, line in lines:
+        if line.startswith("# STOCKHOLM") and record:
+            yield record
+            record = []
+        record.append((number, line))
         if line.strip() == "//":
-            yield lines[start : index + 1]
-            start = index + 1
-        elif line.startswith("# STOCKHOLM") and index > start:
-            yield lines[start:index]
-            start = index
-    if start < len(lines):
-        yield lines[start:]
+            yield record
+            record = []
+    if record:
+        yield record
 
 
 def read_stockholm(path: Path, lines: Lines) -> Block:

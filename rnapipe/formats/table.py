@@ -7,7 +7,7 @@ from typing import IO
 
 Cell = str | int | float | bool | None
 
-_FORMULA_STARTS = ("=", "+", "-", "@")
+_FORMULA = re.compile(r"\s*([=@]|[-+].)")  # a sign alone is a strand
 _CONTROL = re.compile(r"[\x00-\x1f]")
 
 
@@ -33,5 +33,5 @@ def format_cell(cell: Cell) -> str:
             return f"{cell:.10g}"
         case str():
             text = _CONTROL.sub(" ", cell)
-            return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
+            return f"'{text}" if _FORMULA.match(text) else text
     return str(cell)

@@ -13,7 +13,7 @@ from typing import Any
 
 import click
 
-from rnapipe.errors import RnapipeError
+from rnapipe.errors import RnapipeError, explain
 from rnapipe.pipeline.shards import read_shards
 from rnapipe.settings import Settings
 
@@ -32,10 +32,12 @@ def job() -> None:
 
 @job.command("compile")
 @click.option("--method", default="auto")
-def compile_(method: str) -> None:
-    from rnapipe.pipeline.warmup import compile_kernels
+@_output
+def compile_(method: str, output: Path) -> None:
+    from rnapipe.pipeline.warmup import compile_kernels, write_samples
 
     compile_kernels(method)
+    write_samples(output)
 
 
 @job.command()
@@ -53,19 +55,28 @@ def read(settings: Settings, shards: int, paths: tuple[Path, ...]) -> None:
 @click.argument("name")
 @_settings
 @click.option("--workers", required=True, type=int)
+@click.option("--minutes", required=True, type=float)
+@click.option("--samples", required=True, type=_PATH)
 @_output
 @_inputs
 def stage(
-    name: str, settings: Settings, workers: int, output: Path, inputs: tuple[Path, ...]
+    name: str,
+    settings: Settings,
+    workers: int,
+    minutes: float,
+    samples: Path,
+    output: Path,
+    inputs: tuple[Path, ...],
 ) -> None:
     # Imports make many objects and no garbage. Frozen, those are never scanned again: not as
     # they are made, nor at exit, nor by workers, whose scans would copy the pages they share.
     gc.disable()
-    from rnapipe.pipeline.stages import run_stage
+    from rnapipe.pipeline.stages import Limits, load_kernels, run_stage
 
     gc.freeze()
     gc.enable()
-    run_stage(name, inputs, output, settings, workers)
+    load_kernels(name, samples)
+    run_stage(name, inputs, output, settings, Limits(workers, minutes))
 
 
 @job.command()
@@ -100,4 +111,4 @@ if __name__ == "__main__":
     try:
         job()
     except (RnapipeError, OSError) as error:
-        sys.exit(f"rnapipe: error: {error}")
+        sys.exit(f"rnapipe: error: {explain(error)}")

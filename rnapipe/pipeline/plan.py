@@ -4,11 +4,11 @@ import hashlib
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from rnapipe.errors import RnapipeError
+from rnapipe.errors import FileError, RnapipeError
 from rnapipe.formats.sheet import Entry
 from rnapipe.parameters import DATA
 from rnapipe.pipeline.rfam_options import Options
@@ -19,7 +19,7 @@ EXAMPLE = DATA / "example" / "samples.tsv"
 
 # The settings that each stage is the first to read. A change reruns that stage and the later ones.
 FIRST_READ_BY = {
-    "read": ("min_length", "max_length"),
+    "read": ("min_length", "max_length", "screen_span", "strands", "reference", "regions"),
     "fold": ("threshold", "d_crossing", "local_knots", "max_knot_span"),
     "align": (
         "strategy",
@@ -35,6 +35,7 @@ FIRST_READ_BY = {
 }
 
 _BYTES_PER_SHARD = 128_000  # half a minute of CPU time, beside a few seconds to start the jobs
+_GZIP_RATIO = 4
 _MAX_AUTOMATIC_SHARDS = 64
 _MAX_COMMAND_LINE = 60_000
 
@@ -46,6 +47,7 @@ class Plan:
     outdir: Path
     shards: int
     threads: int
+    max_set_minutes: float
     export_library: bool
     runtime_minutes: int  # a generous limit for one job
     code: str  # a digest of the installed package
@@ -57,6 +59,10 @@ class Plan:
         """Raises RnapipeError for a wrong key or value, or for input that is not there."""
         config = {key: _as_intended(key, value) for key, value in config.items()}
         settings = Settings.from_config(config)
+        if settings.regions:
+            settings = replace(settings, regions=str(Path(settings.regions).expanduser().resolve()))
+            if not Path(settings.regions).is_file():
+                raise FileError(settings.regions, "no such file")
         if {"{", "}"} & set(config["outdir"]):
             raise RnapipeError("config key 'outdir': Snakemake cannot write to a path with braces")
         given = config.get("input", str(EXAMPLE))
@@ -71,7 +77,8 @@ class Plan:
         if not files:
             raise RnapipeError(f"no input files in {', '.join(map(str, inputs))}")
         # From the input alone, so that more cores or another machine can resume the same run.
-        wanted = max(sum(size for _, _, size, _ in files) / _BYTES_PER_SHARD, 1)
+        text = sum(size * (_GZIP_RATIO if p.endswith(".gz") else 1) for p, _, size, _ in files)
+        wanted = max(text / _BYTES_PER_SHARD, 1)
         shards = config["shards"] or min(2 ** round(math.log2(wanted)), _MAX_AUTOMATIC_SHARDS)
         return cls(
             settings,
@@ -79,11 +86,12 @@ class Plan:
             Path(config["outdir"]).expanduser(),
             shards,
             config["threads"],
+            config["max_set_minutes"],
             config["export_library"],
             # At worst every set is a hit, and is analysed once more for each null.
             10 + math.ceil(wanted / shards * 10 * (1 + settings.nulls)),
             _code_digest(),
-            _digest(files),
+            _digest([files, settings.regions and _size_and_time(Entry(Path(settings.regions)))]),
             Options.from_config(config),
         )
 
@@ -116,7 +124,7 @@ class Plan:
 
 def _as_intended(key: str, value: Any) -> Any:
     """Undo the guesses of `--config`, which reads 2024 as a number and true as a word."""
-    if key in ("input", "outdir", "rfam_seeds") and type(value) is int:
+    if key in ("input", "outdir", "rfam_seeds", "reference", "regions") and type(value) is int:
         return str(value)
     if key == "export_library" and value in ("true", "false"):
         return value == "true"

@@ -4,10 +4,11 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from rnapipe.compare.stage import Comparisons
-from rnapipe.evidence.findings import Findings
+from rnapipe.evidence.findings import Findings, Knot, Member
 from rnapipe.fold.stage import Folding
 from rnapipe.formats.table import Cell
 from rnapipe.model.homologs import HomologSet
+from rnapipe.read.screens import Site
 
 Row = tuple[Cell, ...]
 
@@ -23,6 +24,7 @@ class SetRow(NamedTuple):
     sequences: int | None
     divergence: float | None
     file: str
+    dropped: int | None = None
     nulls: int | None = None
     nulls_as_good: int | None = None
 
@@ -41,6 +43,17 @@ class KnotRow(NamedTuple):
     consistent: int
     contradicting: int
     crossing_compensatory: bool
+    locus: str | None = None
+
+
+class Place(NamedTuple):
+    """Of a knot in the reference, half-open on the forward strand."""
+
+    source: str
+    chromosome: str
+    start: int
+    stop: int
+    strand: str
 
 
 def rounded(probability: float) -> float:
@@ -68,15 +81,35 @@ def knot_rows(name: str, findings: Findings) -> Iterator[KnotRow]:
         )
 
 
-MEMBERS = ("set", "knot", "sequence", "start", "end", "structure", "bases")
+def place_of(knot: Knot, site: Site | None) -> Place | None:
+    if site is None or site.chromosome is None:
+        return None
+    name, reference = next(iter(site.rows.items()))
+    members = (member for member in knot.members if member.sequence == name)
+    places = (Place(reference.source, site.chromosome, *_in_source(m, site)) for m in members)
+    return next(places, None)
 
 
-def member_rows(homologs: HomologSet, findings: Findings) -> Iterator[Row]:
+def _in_source(member: Member, site: Site | None) -> tuple[int, int, str]:
+    if site is None:
+        return member.start, member.stop, "+"
+    row = site.rows[member.sequence]
+    ends = row.positions[member.start], row.positions[member.stop - 1]
+    return min(ends), max(ends) + 1, row.strand
+
+
+MEMBERS = ("set", "knot", "sequence", "start", "end", "structure", "bases", "strand")
+
+
+def member_rows(homologs: HomologSet, findings: Findings, site: Site | None) -> Iterator[Row]:
     sequences = {molecule.name: molecule.sequence for molecule in homologs.molecules}
     for number, knot in enumerate(findings.knots, 1):
         for m in knot.members:
-            bases = sequences[m.sequence][m.start : m.stop]
-            yield homologs.name, number, m.sequence, m.start + 1, m.stop, m.structure, bases
+            bases, (start, stop, strand) = (
+                sequences[m.sequence][m.start : m.stop],
+                _in_source(m, site),
+            )
+            yield homologs.name, number, m.sequence, start + 1, stop, m.structure, bases, strand
 
 
 BASEPAIRS = (

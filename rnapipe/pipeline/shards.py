@@ -13,6 +13,7 @@ from typing import Any
 from rnapipe.errors import FileError
 from rnapipe.formats.atomic import whole_file
 from rnapipe.model.homologs import HomologSet
+from rnapipe.read.screens import Site
 
 _HEADER = b"rnapipe shard 1\n"
 
@@ -34,6 +35,7 @@ class InputSet:
     sequences: int | None  # as read
     content: HomologSet | Refusal
     notes: tuple[str, ...] = ()
+    site: Site | None = None
 
 
 def write_shard(path: Path, pickles: Iterable[bytes]) -> None:

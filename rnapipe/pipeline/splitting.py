@@ -1,15 +1,18 @@
 """The read stage: input files become shards of about equal work."""
 
 import logging
-import pickle
 import tempfile
+from array import array
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from rnapipe.errors import FileError, RnapipeError
+from rnapipe.pipeline.progress import counted
 from rnapipe.pipeline.shards import InputSet, Refusal, write_shard
+from rnapipe.pipeline.spool import Spool
 from rnapipe.read.admission import admit
 from rnapipe.read.sets import Reading, read_entries
 from rnapipe.read.sources import list_sources
@@ -22,33 +25,35 @@ log = logging.getLogger(__name__)
 
 def split_input(inputs: Sequence[Path], shards: Sequence[Path], settings: Settings) -> None:
     """Each shard is a run of consecutive sets, so that joining them restores the input's order."""
-    sizes, costs, errors = [], [], []
+    costs, causes, errors = array("d"), list[str](), 0
     shards[0].parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryFile(dir=shards[0].parent) as spool:
-        for reading in read_entries(list_sources(inputs)):
-            entry = _screen(reading, settings)
-            sizes.append(spool.write(pickle.dumps(entry)))
+    with tempfile.TemporaryFile(dir=shards[0].parent) as file:
+        spool = Spool[InputSet](file)
+        for reading in read_entries(list_sources(inputs), settings):
+            entry = _admitted(reading, settings)
+            spool.append(entry)
             costs.append(_estimated_cost(entry))
             if isinstance(reading.content, FileError):
-                errors.append(str(reading.content))
-        if len(errors) == len(sizes):
-            raise RnapipeError("\n  ".join(["no set could be read", *errors[:_CAUSES_SHOWN]]))
+                causes, errors = [*causes, str(reading.content)][:_CAUSES_SHOWN], errors + 1
+        if errors == len(spool):
+            raise RnapipeError("\n  ".join(["no set could be read", *causes]))
         midpoints = (np.cumsum(costs) - np.array(costs) / 2) / sum(costs)
-        owners = (midpoints * len(shards)).astype(int)
-        spool.seek(0)
-        for number, shard in enumerate(shards):
-            write_shard(shard, map(spool.read, np.array(sizes)[owners == number]))
-    log.info("read: %d sets, of which %d unreadable", len(sizes), len(errors))
+        edges = np.searchsorted(midpoints, np.linspace(0, 1, len(shards) + 1)).tolist()
+        for shard, (start, stop) in zip(shards, pairwise(edges), strict=True):
+            write_shard(shard, counted(map(spool.pickled, range(start, stop)), shard))
+    log.info("read: %d sets, of which %d unreadable", len(spool), errors)
 
 
-def _screen(reading: Reading, settings: Settings) -> InputSet:
-    name, path, content = reading
+def _admitted(reading: Reading, settings: Settings) -> InputSet:
+    name, path, content, site = reading
     if isinstance(content, FileError):
         return InputSet(name, path, None, Refusal("failed", str(content)))
     try:
-        return InputSet(name, path, len(content.molecules), *admit(content, settings))
+        return InputSet(name, path, len(content.molecules), *admit(content, settings), site)
     except RnapipeError as error:
-        return InputSet(name, path, len(content.molecules), Refusal("skipped", str(error)))
+        return InputSet(
+            name, path, len(content.molecules), Refusal("skipped", str(error)), (), site
+        )
 
 
 def _estimated_cost(entry: InputSet) -> float:

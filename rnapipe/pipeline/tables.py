@@ -5,21 +5,23 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any
-
-import numpy as np
-from scipy.stats import false_discovery_control
 
 from rnapipe import __version__
 from rnapipe.evidence.findings import Findings
 from rnapipe.formats.atomic import whole_file
 from rnapipe.formats.stockholm import format_stockholm
 from rnapipe.formats.table import TableWriter
+from rnapipe.formats.tracks import format_bed, format_gff
 from rnapipe.model.structure import wuss
 from rnapipe.pipeline import rows
+from rnapipe.pipeline.loci import LocusRow
+from rnapipe.pipeline.ranking import Placed, Ranking
 from rnapipe.pipeline.rows import KnotRow, SetRow
 from rnapipe.pipeline.shards import InputSet, Refusal
-from rnapipe.pipeline.summary import summarise
+from rnapipe.pipeline.spool import Spool
+from rnapipe.pipeline.summary import Summary
 from rnapipe.settings import Settings
 
 FORMAT_VERSION = 1
@@ -41,28 +43,35 @@ def write_tables(results: Iterable[tuple[Any, ...]], outdir: Path, settings: Set
         )
         folds, pairwise = table("folds.tsv", rows.FOLDS), table("pairwise.tsv", rows.PAIRWISE)
         stockholm = text("alignments.sto")
-        sets: list[SetRow] = []
-        knots: list[KnotRow] = []
+        sets: Spool[SetRow] = Spool(files.enter_context(TemporaryFile(dir=outdir)))
+        knots: Spool[Placed] = Spool(files.enter_context(TemporaryFile(dir=outdir)))
         for entry, foldings, comparisons, findings in results:
             sets.append(_set_row(entry, findings, settings))
             if isinstance(findings, Findings):
-                knots += rows.knot_rows(entry.name, findings)
-                members.write(rows.member_rows(entry.content, findings))
+                for row, knot in zip(
+                    rows.knot_rows(entry.name, findings), findings.knots, strict=True
+                ):
+                    knots.append((row, rows.place_of(knot, entry.site)))
+                members.write(rows.member_rows(entry.content, findings, entry.site))
                 basepairs.write(rows.basepair_rows(entry.name, findings))
                 folds.write(rows.fold_rows(entry.name, foldings))
                 pairwise.write(rows.pairwise_rows(entry.content, comparisons))
                 stockholm(_stockholm(entry.name, findings, settings.alpha))
 
-        q_value = q_values([row.p_value for row in sets if row.p_value is not None])
-        sets = [
-            row if row.p_value is None else row._replace(q_value=q_value(row.p_value))
-            for row in sets
-        ]
-        knots = [row._replace(q_value=q_value(row.p_value)) for row in knots]
-        knots.sort(key=lambda row: (row.p_value, -row.score))
-        table("sets.tsv", SetRow._fields).write(sets)
-        table("pseudoknots.tsv", KnotRow._fields).write(knots)
-        text("summary.txt")(summarise(sets, knots, settings.alpha))
+        ranking = Ranking(knots, sum(row.status == "ok" for row in sets), settings.alpha)
+        summary, set_table = Summary(settings.alpha), table("sets.tsv", SetRow._fields)
+        for each in sets:
+            summary.add_set(each)
+            q_value = None if each.p_value is None else ranking.q_value(each.p_value)
+            set_table.write([each._replace(q_value=q_value)])
+        knot_table = table("pseudoknots.tsv", KnotRow._fields)
+        for row in ranking.knots():
+            summary.add_knot(row)
+            knot_table.write([row])
+        table("loci.tsv", LocusRow._fields).write(ranking.loci)
+        text("pseudoknots.bed")(format_bed(locus.feature() for locus in ranking.loci))
+        text("pseudoknots.gff3")(format_gff(locus.feature() for locus in ranking.loci))
+        text("summary.txt")(summary.text(ranking.loci))
         text("run.json")(run_record(settings))
 
 
@@ -71,35 +80,16 @@ def run_record(settings: Settings, **further: object) -> str:
     return json.dumps(run | further, indent=2) + "\n"
 
 
-def q_values(p_values: Sequence[float]) -> Callable[[float], float]:
-    """Benjamini-Hochberg over the sets' p-values, as a function.
-
-    A set's further knots are not further tests: each gets the q-value of the next set in rank.
-    """
-    ranked = np.sort(p_values)
-    adjusted = np.append(false_discovery_control(ranked) if len(ranked) else [], 1.0)
-    return lambda p_value: rows.rounded(adjusted[np.searchsorted(ranked, p_value)])
-
-
 def _set_row(entry: InputSet, findings: Findings | Refusal, settings: Settings) -> SetRow:
-    file = entry.path.name
+    file, site = entry.path.name, entry.site
+    dropped = site.dropped if site else None
     if isinstance(findings, Refusal):
-        return SetRow(
-            entry.name,
-            findings.status,
-            findings.message,
-            None,
-            None,
-            None,
-            None,
-            entry.sequences,
-            None,
-            file,
-        )
+        facts = (None, None, None, None, entry.sequences, None, file, dropped)
+        return SetRow(entry.name, findings.status, findings.message, *facts)
     return SetRow(
         entry.name,
         "ok",
-        "; ".join(entry.notes + findings.notes),
+        "; ".join((*entry.notes, *(site.notes if site else ()), *findings.notes)),
         findings.verdict(settings.alpha),
         rows.rounded(findings.p_value),
         None,
@@ -107,6 +97,7 @@ def _set_row(entry: InputSet, findings: Findings | Refusal, settings: Settings) 
         entry.sequences,
         findings.divergence and round(findings.divergence, 3),
         file,
+        dropped,
         *(findings.simulated or ()),
     )
 

@@ -1,15 +1,18 @@
 """Compiling every kernel that the workflow uses, once, before the jobs fan out."""
 
 import logging
+import pickle
 from itertools import product
+from pathlib import Path
 
-from rnapipe.analysis import analyse
+from rnapipe.analysis import align_set, analyse, compare_set, fold_set
 from rnapipe.jit import cache_root
 from rnapipe.model.molecule import Molecule
 from rnapipe.pairwise.masked import finish_nested
 from rnapipe.pairwise.problem import INFINITE, build_problem
 from rnapipe.pairwise.scoring import default_scoring
 from rnapipe.pairwise.solve import Solver
+from rnapipe.pipeline.shards import write_shard
 from rnapipe.settings import Settings
 from rnapipe.simulate.family import simulate_family
 
@@ -26,6 +29,20 @@ def compile_kernels(method: str) -> None:
     for strategy, alignment in product(("combined", "candidates"), ("redo", "keep")):
         analyse(homologs, Settings(strategy=strategy, alignment=alignment, method=method))
     _compile_tables()
+
+
+def write_samples(path: Path) -> None:
+    """Small arguments for each stage, on which a job loads its kernels."""
+    homologs = simulate_family(seed=1, length=60, depth=3, height=0.4, knot=True).homologs
+    foldings = fold_set(homologs)
+    comparisons = compare_set(homologs, foldings)
+    samples = {
+        "fold": (homologs,),
+        "align": (homologs, foldings),
+        "consensus": (homologs, comparisons),
+        "evidence": (homologs, foldings, align_set(homologs, comparisons)),
+    }
+    write_shard(path, [pickle.dumps(samples)])
 
 
 def _compile_tables() -> None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 from rnapipe.errors import FileError
@@ -10,7 +11,7 @@ from rnapipe.formats.fasta import read_fasta
 from rnapipe.formats.pairlists import is_bpseq, is_ct, read_bpseq, read_ct
 from rnapipe.formats.records import Block
 from rnapipe.formats.stockholm import read_stockholm, split_stockholm
-from rnapipe.formats.text import Lines, read_lines
+from rnapipe.formats.text import Lines, stream_lines
 
 _CLUSTAL_HEADER = re.compile(
     r"CLUSTAL|MUSCLE|PROBCONS|MSAPROBS|Kalign|.*multiple sequence alignment"
@@ -21,20 +22,20 @@ _BARE_SEQUENCE = re.compile(r"[ACGUTN]{4,}", re.IGNORECASE)
 def read_blocks(path: Path) -> Iterator[Block | FileError]:
     """Each alignment of a Stockholm file, or else the whole file; or why it cannot be read."""
     try:
-        lines = read_lines(path)
-        if not lines:
+        stream = stream_lines(path)
+        first = next(stream, None)
+        if first is None:
             raise FileError(path, "the file is empty")
-        if not lines[0][1].lstrip().startswith("# STOCKHOLM"):
-            yield _not_empty(_read_other(path, lines), path)
+        if not first[1].lstrip().startswith("# STOCKHOLM"):
+            yield _not_empty(_read_other(path, [first, *stream]), path)
             return
+        for record in split_stockholm(chain([first], stream)):
+            try:
+                yield _not_empty(read_stockholm(path, record), path)
+            except FileError as error:
+                yield error
     except FileError as error:
         yield error
-        return
-    for record in split_stockholm(lines):
-        try:
-            yield _not_empty(read_stockholm(path, record), path)
-        except FileError as error:
-            yield error
 
 
 def _read_other(path: Path, lines: Lines) -> Block:

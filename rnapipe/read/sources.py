@@ -5,10 +5,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from rnapipe.errors import FileError
-from rnapipe.formats.sheet import Entry, is_sheet, read_sheet
-from rnapipe.formats.text import read_lines
-
-_SEQUENCE_STARTS = (b">", b"# STOCKHOLM", b"CLUSTAL")
+from rnapipe.formats.sheet import HEADER_LINES, Entry, is_sheet, read_sheet
+from rnapipe.formats.text import first_lines, read_lines
 
 
 def list_sources(paths: Iterable[Path]) -> list[Entry]:
@@ -27,9 +25,6 @@ def list_sources(paths: Iterable[Path]) -> list[Entry]:
 
 
 def _file_or_sheet(path: Path) -> list[Entry]:
-    try:
-        with path.open("rb") as file:
-            lines = [] if file.read(16).startswith(_SEQUENCE_STARTS) else read_lines(path)
-    except (OSError, FileError):
-        lines = []  # reading it for its sequences will say what is wrong
-    return read_sheet(path, lines) if is_sheet(lines) else [Entry(path)]
+    if is_sheet(first_lines(path, HEADER_LINES)):
+        return read_sheet(path, read_lines(path))
+    return [Entry(path)]

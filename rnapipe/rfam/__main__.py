@@ -11,7 +11,7 @@ from typing import Any
 
 import click
 
-from rnapipe.errors import RnapipeError
+from rnapipe.errors import RnapipeError, explain
 from rnapipe.parallel import on_workers
 from rnapipe.pipeline.rfam_options import Options
 from rnapipe.pipeline.shards import read_shards, write_shard
@@ -62,7 +62,7 @@ def run(experiment: str, settings: Settings, workers: int, output: Path, selecte
     work: Callable[[Any], object] = (
         align_pair if experiment == "pairs" else partial(search_set, settings)
     )
-    results = on_workers(work, iter(getattr(selection, experiment)), workers)
+    results = on_workers(work, getattr(selection, experiment), workers)
     write_shard(output, map(pickle.dumps, results))
 
 
@@ -83,4 +83,4 @@ if __name__ == "__main__":
     try:
         job()
     except (RnapipeError, OSError) as error:
-        sys.exit(f"rnapipe: error: {error}")
+        sys.exit(f"rnapipe: error: {explain(error)}")

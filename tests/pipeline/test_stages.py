@@ -2,9 +2,9 @@ import pytest
 
 from rnapipe import Settings
 from rnapipe.pipeline import stages
+from rnapipe.pipeline.ranking import q_values
 from rnapipe.pipeline.shards import Refusal, read_shards
 from rnapipe.pipeline.splitting import split_input
-from rnapipe.pipeline.tables import q_values
 from tests.support import EXAMPLE
 
 
@@ -25,13 +25,15 @@ def test_a_set_that_raises_fails_alone(tmp_path, monkeypatch, workers):
 
     monkeypatch.setitem(stages.STAGES, "fold", fold)
     split_input([EXAMPLE / "samples.tsv"], [tmp_path / "read"], Settings())
-    stages.run_stage("fold", [tmp_path / "read"], tmp_path / "fold", Settings(), workers)
+    stages.run_stage(
+        "fold", [tmp_path / "read"], tmp_path / "fold", Settings(), stages.Limits(workers, 1)
+    )
     failure = Refusal("failed", "in the fold stage: ZeroDivisionError('division by zero')")
     assert list(read_shards([tmp_path / "fold"])) == [1, failure, 1, 1, 1, 1]
 
 
 def test_q_values_follow_benjamini_and_hochberg():
-    q_value = q_values([0.04, 0.001, 0.03, 0.8])
+    q_value = q_values([0.04, 0.001, 0.03, 0.8], tests=4)
     assert [q_value(p) for p in (0.001, 0.03, 0.04, 0.8)] == pytest.approx(
         [0.004, 0.05333, 0.05333, 0.8]
     )

@@ -10,7 +10,7 @@ from rnapipe import analyse, read_sets
 from rnapipe.model.structure import knots, parse_brackets
 from tests.support import EXAMPLE, execute, needs_program, read_table, snakemake
 
-TABLES = ["sets", "pseudoknots", "members", "basepairs", "folds", "pairwise"]
+TABLES = ["sets", "pseudoknots", "members", "basepairs", "folds", "pairwise", "loci"]
 RESULTS = [*(f"{name}.tsv" for name in TABLES), "alignments.sto", "summary.txt", "run.json"]
 
 

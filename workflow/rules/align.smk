@@ -4,6 +4,7 @@ rule align:
         shards=[shard("read"), shard("fold")],
         stamp=stamp("align"),
         kernels=method_kernels(),
+        samples=rules.compile.output.flag,
     output:
         shard=shard("align"),
     log:
@@ -14,11 +15,13 @@ rule align:
     resources:
         mem_mb=memory_mb,
         runtime=runtime_minutes,
+        set_minutes=str(PLAN.max_set_minutes),  # not a param, as a change must rerun nothing
     params:
         job=job_command,
         settings=settings_of("align"),
     shell:
         "{params.job:q} stage align --settings {params.settings:q} --workers {threads}"
+        " --minutes {resources.set_minutes} --samples {input.samples:q}"
         " --output {output.shard:q} -- {input.shards:q} 2>&1 | tee {log:q} >&2"
 
 

@@ -6,7 +6,9 @@ from snakemake.exceptions import WorkflowError
 from snakemake.settings.types import DeploymentMethod
 
 import rnapipe
+from rnapipe.pipeline.lock import hold
 from rnapipe.pipeline.plan import FIRST_READ_BY, Plan
+from rnapipe.pipeline.progress import SHARES, Progress
 
 try:
     PLAN = Plan.from_config(config)
@@ -72,8 +74,21 @@ def runtime_minutes(wildcards, attempt):
     return PLAN.runtime_minutes * attempt
 
 
+def start_run():
+    try:
+        hold(WORK / "lock")
+    except rnapipe.RnapipeError as error:
+        raise WorkflowError(str(error)) from None
+    if not is_benchmark():
+        shards = {stage: all_shards(stage) for stage in ("read", *SHARES)}
+        Progress(shards, {stage: stamp(stage) for stage in FIRST_READ_BY}).watch()
+
+
+def is_benchmark():
+    return "rfam_benchmark" in workflow.dag_settings.targets
+
+
 def print_summary():
-    benchmark = "rfam_benchmark" in workflow.dag_settings.targets
-    summary = Path((rules.rfam_report if benchmark else rules.tables).output.summary)
+    summary = Path((rules.rfam_report if is_benchmark() else rules.tables).output.summary)
     if summary.exists():
         print(f"\n{summary.read_text(encoding='utf-8')}\nResults are in {summary.parent.resolve()}")

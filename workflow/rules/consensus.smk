@@ -2,6 +2,7 @@ rule consensus:
     """Turn each library into a multiple alignment."""
     input:
         shards=[shard("read"), shard("align")],
+        samples=rules.compile.output.flag,
     output:
         shard=shard("consensus"),
     log:
@@ -12,9 +13,11 @@ rule consensus:
     resources:
         mem_mb=memory_mb,
         runtime=runtime_minutes,
+        set_minutes=str(PLAN.max_set_minutes),  # not a param, as a change must rerun nothing
     params:
         job=job_command,
         settings=settings_of("align"),
     shell:
         "{params.job:q} stage consensus --settings {params.settings:q} --workers {threads}"
+        " --minutes {resources.set_minutes} --samples {input.samples:q}"
         " --output {output.shard:q} -- {input.shards:q} 2>&1 | tee {log:q} >&2"

@@ -3,6 +3,7 @@ rule evidence:
     input:
         shards=[shard("read"), shard("fold"), shard("consensus")],
         stamp=stamp("evidence"),
+        samples=rules.compile.output.flag,
     output:
         shard=shard("evidence"),
     log:
@@ -13,9 +14,11 @@ rule evidence:
     resources:
         mem_mb=memory_mb,
         runtime=runtime_minutes,
+        set_minutes=str(PLAN.max_set_minutes),  # not a param, as a change must rerun nothing
     params:
         job=job_command,
         settings=settings_of("evidence"),
     shell:
         "{params.job:q} stage evidence --settings {params.settings:q} --workers {threads}"
+        " --minutes {resources.set_minutes} --samples {input.samples:q}"
         " --output {output.shard:q} -- {input.shards:q} 2>&1 | tee {log:q} >&2"

@@ -3,7 +3,7 @@ rule fold:
     input:
         shards=[shard("read")],
         stamp=stamp("fold"),
-        kernels=rules.compile.output.flag,
+        samples=rules.compile.output.flag,
     output:
         shard=shard("fold"),
     log:
@@ -14,9 +14,11 @@ rule fold:
     resources:
         mem_mb=memory_mb,
         runtime=runtime_minutes,
+        set_minutes=str(PLAN.max_set_minutes),  # not a param, as a change must rerun nothing
     params:
         job=job_command,
         settings=settings_of("fold"),
     shell:
         "{params.job:q} stage fold --settings {params.settings:q} --workers {threads}"
+        " --minutes {resources.set_minutes} --samples {input.samples:q}"
         " --output {output.shard:q} -- {input.shards:q} 2>&1 | tee {log:q} >&2"

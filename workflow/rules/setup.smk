@@ -17,7 +17,7 @@ rule stamp:
 rule compile:
     """Fill the kernel cache once, so that the jobs only load from it."""
     output:
-        flag=touch(WORK / f"compiled.{PLAN.code}"),
+        flag=WORK / f"compiled.{PLAN.code}",
     log:
         LOGS / "compile.log",
     conda:
@@ -29,7 +29,7 @@ rule compile:
     params:
         job=job_command,
     shell:
-        "{params.job:q} compile 2>&1 | tee {log:q} >&2"
+        "{params.job:q} compile --output {output.flag:q} 2>&1 | tee {log:q} >&2"
 
 
 rule compile_method:
@@ -37,7 +37,7 @@ rule compile_method:
     input:
         rules.compile.output,
     output:
-        flag=touch(WORK / f"compiled.{PLAN.code}.{PLAN.settings.method}"),
+        flag=WORK / f"compiled.{PLAN.code}.{PLAN.settings.method}",
     log:
         LOGS / "compile_method.log",
     conda:
@@ -50,4 +50,5 @@ rule compile_method:
         job=job_command,
         method=PLAN.settings.method,
     shell:
-        "{params.job:q} compile --method {params.method} 2>&1 | tee {log:q} >&2"
+        "{params.job:q} compile --method {params.method} --output {output.flag:q}"
+        " 2>&1 | tee {log:q} >&2"

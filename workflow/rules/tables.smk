@@ -8,6 +8,9 @@ rule tables:
     output:
         sets=OUT / "sets.tsv",
         pseudoknots=OUT / "pseudoknots.tsv",
+        loci=OUT / "loci.tsv",
+        bed=OUT / "pseudoknots.bed",
+        gff=OUT / "pseudoknots.gff3",
         members=OUT / "members.tsv",
         basepairs=OUT / "basepairs.tsv",
         folds=OUT / "folds.tsv",

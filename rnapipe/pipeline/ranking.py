@@ -1,0 +1,47 @@
+"""The knots of a whole run in order, with their loci and q-values."""
+
+from array import array
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+from scipy.stats import false_discovery_control
+
+from rnapipe.pipeline.loci import Loci
+from rnapipe.pipeline.rows import KnotRow, Place, rounded
+from rnapipe.pipeline.spool import Spool
+
+Placed = tuple[KnotRow, Place | None]
+
+
+class Ranking:
+    """Every analysed set is a test, but windows that hit one locus are one discovery."""
+
+    def __init__(self, knots: Spool[Placed], tests: int, alpha: float) -> None:
+        keys = np.fromiter(((-k.score, k.p_value) for k, _ in knots), (float, 2), len(knots))
+        self._knots, self._order = knots, np.lexsort(keys.T)
+        self._locus_of: dict[int, str] = {}
+        loci, discoveries = Loci(), array("d")
+        for index in map(int, self._order):
+            knot, place = knots[index]
+            locus = loci.add(place, knot) if place and knot.p_value <= alpha else None
+            if locus:
+                self._locus_of[index] = locus.name
+            if knot.knot == 1 and (locus is None or locus.best is knot):
+                discoveries.append(knot.p_value)
+        self.q_value = q_values(discoveries, tests)
+        self.loci = [locus.row(self.q_value(locus.best.p_value)) for locus in loci.ranked]
+
+    def knots(self) -> Iterator[KnotRow]:
+        for index in map(int, self._order):
+            knot, _ = self._knots[index]
+            yield knot._replace(q_value=self.q_value(knot.p_value), locus=self._locus_of.get(index))
+
+
+def q_values(p_values: Sequence[float], tests: int) -> Callable[[float], float]:
+    """Benjamini-Hochberg, as a function. The tests without a p-value here count as having 1.
+
+    A set's further knots are not further tests: each gets the q-value of the next set in rank.
+    """
+    ranked = np.concatenate([np.sort(p_values), np.ones(tests - len(p_values))])
+    adjusted = np.append(false_discovery_control(ranked) if tests else [], 1.0)
+    return lambda p_value: rounded(adjusted[np.searchsorted(ranked, p_value)])

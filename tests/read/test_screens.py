@@ -1,0 +1,189 @@
+import gzip
+
+import numpy as np
+import pytest
+from Bio.Seq import reverse_complement_rna
+
+from rnapipe import RnapipeError, Settings, read_sets
+from rnapipe.formats.sheet import Entry
+from rnapipe.formats.tracks import read_regions
+from rnapipe.read.sets import read_entries
+from tests.support import SHARED, needs_shared_data, random_sequence
+
+SPAN = 20
+
+
+def random_maf(random, blocks=30):
+    """Genomes, and an alignment in which species turn, jump, come and go."""
+    genomes = {f"{name}.chr1": random_sequence(random, 3000) for name in ("ref", "b", "c", "d")}
+    at, strands, lines = (
+        dict.fromkeys(genomes, 5),
+        dict(zip(genomes, "+-+-", strict=True)),
+        ["##maf version=1"],
+    )
+    for _ in range(blocks):
+        width = random.integers(3, 50)
+        lines += ["", "a score=1"]
+        for source, genome in genomes.items():
+            at[source] += 9 * (random.random() < 0.08)
+            if source != "ref.chr1" and random.random() < 0.1:
+                lines.append(f"e {source} {at[source]} 0 + 3000 C")
+                continue
+            present = random.random(width) < 0.9
+            strand = genome if strands[source] == "+" else reverse_complement_rna(genome)
+            bases = iter(strand[at[source] :].replace("U", "t"))
+            text = "".join(next(bases) if each else "-" for each in present)
+            lines.append(f"s {source} {at[source]} {present.sum()} {strands[source]} 3000 {text}")
+            lines += [f"q {source} {'9' * width}", f"i {source} C 0 C 0"]
+            at[source] += present.sum()
+    return genomes, "\n".join(lines)
+
+
+def readings(tmp_path, text, **settings):
+    (tmp_path / "input").write_bytes(text if isinstance(text, bytes) else text.encode())
+    return list(read_entries([Entry(tmp_path / "input")], Settings(screen_span=SPAN, **settings)))
+
+
+def reference_positions(reading):
+    return next(iter(reading.site.rows.values())).positions
+
+
+@pytest.mark.parametrize("reference", ["", "b", "c.chr1"])
+@pytest.mark.parametrize("seed", range(5))
+def test_every_row_of_a_window_is_the_source_at_its_positions(tmp_path, seed, reference):
+    genomes, maf = random_maf(np.random.default_rng(seed))
+    found = readings(tmp_path, gzip.compress(maf.encode()), reference=reference)
+    assert [reading.name[-3:] for reading in found] == ["(+)", "(-)"] * (len(found) // 2)
+    assert sum(len(reading.content.molecules) for reading in found) > 2.5 * len(found)
+    for reading in found:
+        assert reading.name.startswith(reference or "ref") and reading.site.chromosome == "chr1"
+        for molecule in reading.content.molecules:
+            row = reading.site.rows[molecule.name]
+            bases = genomes[row.source][min(row.positions) : max(row.positions) + 1]
+            assert molecule.sequence == (
+                bases if row.strand == "+" else reverse_complement_rna(bases)
+            )
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_every_stretch_of_the_span_lies_whole_in_a_window(tmp_path, seed):
+    _, maf = random_maf(np.random.default_rng(seed))
+    rows = [line.split() for line in maf.splitlines() if line.startswith("s ref")]
+    covered = {p for row in rows for p in range(int(row[2]), int(row[2]) + int(row[3]))}
+    windows = [set(reference_positions(r)) for r in readings(tmp_path, maf, strands="forward")]
+    assert set.union(*windows) == covered and max(map(len, windows)) == 2 * SPAN
+    for start in covered:
+        stretch = set(range(start, start + SPAN))
+        assert not stretch <= covered or any(stretch <= window for window in windows)
+
+
+def test_joined_blocks_keep_their_columns(tmp_path):
+    maf = """##maf
+a
+s x.1 0 6 + 99 ACG-UAC
+s y.2 10 7 + 99 ACGGUAC
+s z.3 0 2 + 99 AC-----
+a
+s x.1 6 3 + 99 GGA
+a
+s x.1 9 4 + 99 CCAU
+s y.2 17 4 + 99 CCAG
+s n.4 0 4 + 99 NNNN
+"""
+    (reading,) = readings(tmp_path, maf, strands="forward")
+    assert reading.content.alignment.rows == ("ACG-UACGGACCAU", "ACGGUAC---CCAG")
+    assert (reading.name, reading.site.dropped) == ("x.1:1-13(+)", 2)
+
+
+def test_a_bed_file_picks_regions(tmp_path):
+    _, maf = random_maf(np.random.default_rng(0))
+    (tmp_path / "r.bed").write_text(
+        "track name=x\nchr1\t60\t90\ta\nchr1 80 100\nchr1\t300\t310\nchr2\t0\t9\n"
+    )
+    everywhere, picked = (
+        {
+            p
+            for reading in readings(tmp_path, maf, regions=regions)
+            for p in reference_positions(reading)
+        }
+        for regions in ("", str(tmp_path / "r.bed"))
+    )
+    assert picked == everywhere & {*range(60, 100), *range(300, 310)}
+    (tmp_path / "r.bed").write_text("chr1\t5\t9\nchr1\t9\t5\n")
+    with pytest.raises(RnapipeError, match=r"r\.bed, line 2: expected a chromosome"):
+        read_regions(tmp_path / "r.bed")
+
+
+def test_a_long_alignment_is_cut_and_a_short_one_turned_on_request(tmp_path):
+    sequence = random_sequence(np.random.default_rng(0), 70)
+    text = f">NC_045512.2\n{sequence}\n>other\n-----{sequence[5:]}\n"
+    names = [reading.name for reading in readings(tmp_path, text, max_length=60)]
+    assert names == [f"NC_045512.2:{ends}(+)" for ends in ("1-40", "21-60", "41-70")]
+    assert readings(tmp_path, text, max_length=60, reference="other")[0].name == "other:1-40(+)"
+    forward, reverse = readings(tmp_path, text, strands="both")
+    assert (forward.name, reverse.name, reverse.site.chromosome) == ("input", "input(-)", None)
+    assert reverse.content.molecules[0].sequence == reverse_complement_rna(sequence)
+
+
+def rnaz(direction, *rows):
+    body = "".join(f">{header}\n{text}\n{'.' * len(text)} ( -1.0)\n" for header, text in rows)
+    header = f"####  RNAz 2.1  ####\n Reading direction: {direction}\n####\n"
+    return f"{header}{body}>consensus\nAC_G\n....\n"
+
+
+def test_rnaz_windows_keep_their_coordinates(tmp_path):
+    text = rnaz("reverse", ("hg.chr2 10 4 + 100", "AC-GU"), ("mm.chr3 10 5 - 100", "ACAGU"))
+    text += rnaz("forward", ("a/40-45", "AC-GU"), ("b/40-45", "ACAGU")) + rnaz(
+        "forward", ("a", "ACGU")
+    )
+    by_source, by_column, bare = readings(tmp_path, text)
+    assert [(list(r.positions), r.strand) for r in by_source.site.rows.values()] == [
+        ([13, 12, 11, 10], "-"),
+        ([85, 86, 87, 88, 89], "+"),
+    ]
+    assert by_source.content.molecules[0].sequence == "ACGU"
+    assert (
+        reference_positions(by_column) == (40, 41, 43, 44) and "columns" in by_column.site.notes[0]
+    )
+    assert [each.site.chromosome for each in (by_source, by_column, bare)] == ["chr2", "a", None]
+
+
+GOOD = "##maf\na\ns x.1 0 4 + 99 ACGU\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (GOOD + "a\ns x.1 9 5 + 99 ACGU", "line 5: the size is 5, but there are 4 bases"),
+        (GOOD + "a\ns x.1 9 4 + 99 ACGU\ns y.1 0 3 + 9 ACG", "line 6: the block is ragged"),
+        (GOOD + "a\ns x.1 9 4 + 99", "line 5: expected source, start"),
+        (GOOD + "a\ns x.1 9 4 ? 99 ACGU", "line 5: the strand is '?'"),
+        (GOOD + "a\ns x.1 97 4 + 99 ACGU", "line 5: 4 bases from 97 on do not fit"),
+        (GOOD + "a\ns x.1 9 4 + 99 ACGE", "line 5: 'E' at position 4"),
+        (
+            gzip.compress((GOOD + "a\ns x.1 9 4 + 99 ACGU\n" * 9000).encode())[:-9],
+            "gzip data is truncated",
+        ),
+        (
+            rnaz("forward", ("a", "ACGU")) + "#### RNAz 2.1\n>a\nACGU",
+            "line 12: the window has no consensus",
+        ),
+    ],
+    ids=range(8),
+)
+def test_a_fault_is_placed_and_costs_only_its_block(tmp_path, text, message):
+    found = readings(tmp_path, text)
+    (error,) = (str(r.content) for r in found if isinstance(r.content, RnapipeError))
+    assert message in error and any(reading.site for reading in found)
+
+
+def test_an_absent_reference_is_named(tmp_path):
+    (reading,) = readings(tmp_path, GOOD, reference="hg38")
+    assert "the reference 'hg38' is not among x" in str(reading.content)
+
+
+@needs_shared_data
+def test_the_real_screens_read():
+    assert len(read_sets(SHARED / "screens" / "sarbecovirus_rnaz.out")) == 229
+    for path in (SHARED / "screens" / "ucsc_mm9_chr10.maf", *(SHARED / "formats").glob("*.maf")):
+        assert max(len(homologs.molecules) for homologs in read_sets(path)) > 3

@@ -1,0 +1,4 @@
+# So that the same command goes on after `kill -9`. The workflow has a lock of its own, which ends
+# with its process.
+nolock: true
+rerun-incomplete: true
