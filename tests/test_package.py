@@ -2,6 +2,7 @@ import os
 import re
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 
 import pytest
@@ -57,6 +58,12 @@ def test_the_command_line_and_the_snakefile_do_not_load_numba():
 
 def test_a_second_process_loads_the_compiled_kernel(tmp_path):
     assert [python(USE_A_KERNEL, RNAPIPE_CACHE_DIR=str(tmp_path)) for _ in range(2)] == ["0", "1"]
+
+
+def test_processes_can_fill_the_cache_together(tmp_path):
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(lambda _: python(USE_A_KERNEL, RNAPIPE_CACHE_DIR=str(tmp_path)), range(4)))
+    assert python(USE_A_KERNEL, RNAPIPE_CACHE_DIR=str(tmp_path)) == "1"
 
 
 def test_an_unusable_cache_folder_gives_way_to_the_next(tmp_path):

@@ -4,6 +4,7 @@ import json
 import os
 import sys
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any
 
 import click
@@ -87,6 +88,7 @@ def run(
         config["regions"] = str(Path(str(config["regions"])).expanduser().resolve())
     Plan.from_config(yaml.safe_load((home / "config" / "config.yaml").read_bytes()) | config)
     outdir.mkdir(parents=True, exist_ok=True)
+    _provide_cache(outdir.resolve() / "work" / "cache")
     command = [
         *(sys.executable, "-m", "snakemake"),
         *("--snakefile", str(home / "workflow" / "Snakefile")),
@@ -98,3 +100,13 @@ def run(
         *(("--profile", str(home / "workflow" / "profiles" / "slurm")) if slurm else ()),
     ]
     os.execv(sys.executable, command + ctx.meta.get(_EXTRA, []))
+
+
+def _provide_cache(fallback: Path) -> None:
+    """Snakemake cannot start without a folder for its cache, which is usually in the home."""
+    usual = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111
+    try:
+        usual.mkdir(parents=True, exist_ok=True)
+        TemporaryFile(dir=usual).close()
+    except OSError:
+        os.environ["XDG_CACHE_HOME"] = str(fallback)

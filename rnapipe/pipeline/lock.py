@@ -1,4 +1,4 @@
-"""One run at a time in a folder. Unlike Snakemake's lock, this one ends with its process."""
+"""One process at a time in a folder. Unlike Snakemake's locks, these end with their process."""
 
 import fcntl
 import os
@@ -7,10 +7,11 @@ from pathlib import Path
 from rnapipe.errors import RnapipeError
 
 
-def hold(path: Path) -> None:
+def hold(path: Path, wait: bool = False) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     try:
-        fcntl.lockf(os.open(path, os.O_CREAT | os.O_WRONLY, 0o666), fcntl.LOCK_EX | fcntl.LOCK_NB)
+        descriptor = os.open(path, os.O_CREAT | os.O_WRONLY, 0o666)
+        fcntl.lockf(descriptor, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
     except BlockingIOError:
         raise RnapipeError(f"another run is using {path.parent.resolve()}") from None
     except OSError:

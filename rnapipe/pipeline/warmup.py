@@ -12,6 +12,7 @@ from rnapipe.pairwise.masked import finish_nested
 from rnapipe.pairwise.problem import INFINITE, build_problem
 from rnapipe.pairwise.scoring import default_scoring
 from rnapipe.pairwise.solve import Solver
+from rnapipe.pipeline.lock import hold
 from rnapipe.pipeline.shards import write_shard
 from rnapipe.settings import Settings
 from rnapipe.simulate.family import simulate_family
@@ -20,10 +21,12 @@ log = logging.getLogger(__name__)
 
 
 def compile_kernels(method: str) -> None:
-    if cache_root() is None:
+    cache = cache_root()
+    if cache is None:
         log.warning("No folder is writable, so every job must compile. Set RNAPIPE_CACHE_DIR.")
         return
-    log.info("Compiling kernels into %s. The first time, this takes a minute or two.", cache_root())
+    log.info("Compiling kernels into %s. The first time, this takes a minute or two.", cache)
+    hold(cache / "lock", wait=True)  # a second run then finds the kernels, and only loads them
     # Divergent enough for the aligners to prune and branch.
     homologs = simulate_family(seed=1, length=70, depth=5, height=0.4, knot=True).homologs
     for strategy, alignment in product(("combined", "candidates"), ("redo", "keep")):

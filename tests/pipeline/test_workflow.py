@@ -7,11 +7,18 @@ import pytest
 from Bio import AlignIO
 
 from rnapipe import analyse, read_sets
+from rnapipe.jit import cache_root
 from rnapipe.model.structure import knots, parse_brackets
 from tests.support import EXAMPLE, execute, needs_program, read_table, snakemake
 
 TABLES = ["sets", "pseudoknots", "members", "basepairs", "folds", "pairwise", "loci"]
-RESULTS = [*(f"{name}.tsv" for name in TABLES), "alignments.sto", "summary.txt", "run.json"]
+RESULTS = [
+    *(f"{name}.tsv" for name in TABLES),
+    "alignments.sto",
+    "pseudoknots.bed",
+    "summary.txt",
+    "run.json",
+]
 
 
 def rnapipe_run(*arguments, **options):
@@ -101,7 +108,12 @@ def test_infernal_builds_models_from_the_alignments(example, tmp_path):
     assert "Corona_pk3" in (tmp_path / "all.cm").read_text()
 
 
-def test_results_do_not_depend_on_cores_shards_or_the_way_in(example, tmp_path):
+def test_results_do_not_depend_on_cores_shards_or_the_way_in(example, tmp_path, monkeypatch):
+    """Nor on a home that can be written to."""
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("RNAPIPE_CACHE_DIR", str(cache_root()))
+    monkeypatch.setenv("HOME", str(tmp_path / "file" / "home"))
+    monkeypatch.delenv("XDG_CACHE_HOME", raising=False)
     rnapipe_run(
         EXAMPLE / "samples.tsv",
         "-o",
