@@ -125,16 +125,13 @@ def objective(weights: Weights, cases: Sequence[Case]) -> float:
     return float(means["recall"] + 0.5 * means["crossing_f1"] + means["f1"])
 
 
-def fit(cases: Sequence[Case]) -> Weights:
-    return maximise(objective, cases, GUESSES, batch=200, generations=36)
-
-
 @click.command(help=__doc__)
 @click.argument("truths", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path))
 @click.option(
     "--cross-validate", is_flag=True, help="Judge each half of the families by a fit to the other."
 )
-def main(truths: tuple[Path, ...], cross_validate: bool) -> None:
+@click.option("--generations", default=36, show_default=True, help="Of the search.")
+def main(truths: tuple[Path, ...], cross_validate: bool, generations: int) -> None:
     with multiprocessing.get_context("fork").Pool() as pool:
         cases = pool.map(
             prepare, [example for truth in truths for example in load_examples(truth)], 8
@@ -146,7 +143,7 @@ def main(truths: tuple[Path, ...], cross_validate: bool) -> None:
         splits = [(cases, cases)]
     outcomes = []
     for training, judged in splits:
-        weights = fit(training)
+        weights = maximise(objective, training, GUESSES, batch=200, generations=generations)
         outcomes += [judge(case, EvidenceModel(**weights)) for case in judged]
     print(summarise(outcomes).round(3))
     if not cross_validate:

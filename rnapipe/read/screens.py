@@ -84,7 +84,7 @@ class Screen(NamedTuple):
             chromosome = _chromosome(rows[0]) if rows and window.coordinates != "none" else None
             notes: tuple[str, ...] = (_IN_COLUMNS,) if window.coordinates == "columns" else ()
             notes += () if rows else ("the reference is not in this window",)
-            site = _site(rows or window.rows, chromosome, notes, one_per_species=False)
+            site = _site(rows or window.rows, chromosome, notes)
             yield from (site, site.turned()) if self.settings.strands == "both" else (site,)
 
     def _windowed(
@@ -92,7 +92,7 @@ class Screen(NamedTuple):
     ) -> Iterator[Site | FileError]:
         errors: deque[FileError] = deque()
         for rows in windows(self._on_reference(path, blocks, errors), self.settings.screen_span):
-            site = _site(rows, _chromosome(rows[0]), (), one_per_species=True)
+            site = _site(_one_per_species(rows), _chromosome(rows[0]))
             yield from (site, site.turned()) if both else (site,)
             while errors:
                 yield errors.popleft()
@@ -164,24 +164,26 @@ def _chromosome(row: PlacedRow) -> str:
     return row.source if accession else row.source.removeprefix(f"{row.species}.")
 
 
-def _site(
-    rows: Rows, chromosome: str | None, notes: tuple[str, ...], one_per_species: bool
-) -> Site:
-    """Without the rows that are mostly gaps or N, or mostly an insertion, beside the reference."""
+def _site(rows: Rows, chromosome: str | None, notes: tuple[str, ...] = ()) -> Site:
+    """Without the rows that are mostly gaps, N or an insertion, beside the reference."""
+    length, namer = len(rows[0].positions), Namer()
+    usable = [row for row in rows[1:] if _is_usable(row, length) and _is_usable(rows[0], length)]
+    kept = {namer.unique(row.source): row for row in (rows[0], *usable)}
+    return Site(kept, chromosome, len(rows) - len(kept), notes)
 
-    def known(row: PlacedRow) -> int:
-        return sum(map(row.text.count, BASES))
 
-    length, best = len(rows[0].positions), {rows[0].species if one_per_species else "0": rows[0]}
-    for number, row in enumerate(rows[1:], 1):
-        key = row.species if one_per_species else str(number)
-        usable = 2 * known(row) >= max(length, len(row.positions)) and known(row) <= 2 * length
-        if usable and (
-            key not in best or (best[key] is not rows[0] and known(row) > known(best[key]))
-        ):
-            best[key] = row
-    kept = list(best.values())[: 1 if 2 * known(rows[0]) < length else None]
-    namer = Namer()
-    return Site(
-        {namer.unique(row.source): row for row in kept}, chromosome, len(rows) - len(kept), notes
-    )
+def _is_usable(row: PlacedRow, length: int) -> bool:
+    return 2 * _known(row) >= max(length, len(row.positions)) and _known(row) <= 2 * length
+
+
+def _known(row: PlacedRow) -> int:
+    return sum(map(row.text.count, BASES))
+
+
+def _one_per_species(rows: Rows) -> Rows:
+    """The reference, and the stretch of each other species that has the most bases."""
+    best = {rows[0].species: rows[0]}
+    for row in rows[1:]:
+        if row.species != rows[0].species:
+            best[row.species] = max(best.get(row.species, row), row, key=_known)
+    return list(best.values())
