@@ -17,6 +17,9 @@ from rnapipe.model.arrays import Floats
 from rnapipe.parameters import fitted
 
 _SMALLEST_P = 1e-12
+# Past this depth, chance helices survive in real columns more often than in simulated ones.
+# The allowance for that was set on the benchmark's sets of twelve.
+_TRUSTED_DEPTH = 5
 _CONSERVED = 0.9  # the share of the rows with a column's commonest base
 _MAY_LEAVE_RANGE = ("length", "depth", "divergence", "gc")  # the others are bounded by nature
 
@@ -65,7 +68,8 @@ class Null(NamedTuple):
         located = within._replace(length=max(traits.length, within.length))
         scale = math.exp(self.log_scale @ terms(within))
         excess = (score - float(self.location @ terms(located))) / scale
-        return max(-math.expm1(-math.exp(min(-excess, 50))), _SMALLEST_P)
+        allowance = max(within.depth / _TRUSTED_DEPTH, 1) ** 2
+        return max(-math.expm1(-allowance * math.exp(min(-excess, 50))), _SMALLEST_P)
 
     def outside(self, traits: Traits) -> list[str]:
         """The names of the traits that lie outside the simulated range."""
