@@ -35,6 +35,7 @@ FIRST_READ_BY = {
 }
 
 _BYTES_PER_SHARD = 128_000  # half a minute of CPU time, beside a few seconds to start the jobs
+_LARGE_SHARD = 4  # times that
 _GZIP_RATIO = 4
 _MAX_AUTOMATIC_SHARDS = 64
 _MAX_COMMAND_LINE = 60_000
@@ -79,7 +80,9 @@ class Plan:
         # From the input alone, so that more cores or another machine can resume the same run.
         text = sum(size * (_GZIP_RATIO if p.endswith(".gz") else 1) for p, _, size, _ in files)
         wanted = max(text / _BYTES_PER_SHARD, 1)
-        shards = config["shards"] or min(2 ** round(math.log2(wanted)), _MAX_AUTOMATIC_SHARDS)
+        # Two shards keep a workstation busy. More should each be large beside their jobs' start.
+        fewer = max(min(wanted, 2), wanted / _LARGE_SHARD)
+        shards = config["shards"] or min(2 ** round(math.log2(fewer)), _MAX_AUTOMATIC_SHARDS)
         return cls(
             settings,
             inputs,
