@@ -7,6 +7,7 @@ from functools import partial
 
 from rnapipe.compare.stage import Comparisons, compare_candidates, compare_combined
 from rnapipe.consensus.stage import align_library
+from rnapipe.evidence.columns import Scope
 from rnapipe.evidence.findings import Findings
 from rnapipe.evidence.significance import Null
 from rnapipe.evidence.stage import Weighed, best_consensus, describe
@@ -54,14 +55,17 @@ def weigh_evidence(
 ) -> Findings:
     """Stage 5: the consensus structure, its knots, and their p-values."""
     kept = kept_alignment(homologs, settings) is not None
-    weighed = best_consensus(alignments, foldings, settings.strategy == "candidates")
+    scope = _scope(homologs, settings)
+    weighed = best_consensus(alignments, foldings, scope)
     findings = Findings(None, (), (), None, ())
     if weighed:
-        findings = describe(weighed, Null.shipped(settings.strategy, kept))
+        findings = describe(
+            weighed, Null.shipped("window" if scope.local else settings.strategy, kept)
+        )
         if settings.nulls and findings.p_value <= CONFIRMED_UP_TO:
             template = _template(homologs, foldings, weighed, settings)
             mimic_settings = replace(settings, alignment="keep" if kept else "redo")
-            score = partial(_best_score, settings=mimic_settings)
+            score = partial(_best_score, window=homologs.window, settings=mimic_settings)
             findings = confirm(findings, template, score, settings.nulls)
     notes = list(findings.notes)
     if settings.alignment == "keep" and not kept:
@@ -73,23 +77,33 @@ def weigh_evidence(
     return replace(findings, notes=tuple(notes))
 
 
+def search_set(
+    homologs: HomologSet, foldings: Sequence[Folding], settings: Settings
+) -> Weighed | None:
+    """Stages 3 to 5, short of the p-values."""
+    alignments = align_set(homologs, compare_set(homologs, foldings, settings), settings)
+    return best_consensus(alignments, foldings, _scope(homologs, settings))
+
+
+def _scope(homologs: HomologSet, settings: Settings) -> Scope:
+    if settings.strategy == "candidates":
+        return Scope(predicted_only=True)
+    return Scope(local=settings.screen_span if homologs.window else 0)
+
+
 def _template(
     homologs: HomologSet, foldings: Sequence[Folding], weighed: Weighed, settings: Settings
 ) -> Template:
     """Of the whole sequences, which `candidates` has not aligned."""
     whole: Weighed | None = weighed
     if settings.strategy == "candidates":
-        combined = replace(settings, strategy="combined")
-        alignments = align_set(homologs, compare_set(homologs, foldings, combined), combined)
-        whole = best_consensus(alignments, foldings, predicted_only=False)
+        whole = search_set(homologs, foldings, replace(settings, strategy="combined"))
     assert whole is not None
     return Template(whole.alignment, whole.consensus.nested)
 
 
-def _best_score(homologs: HomologSet, settings: Settings) -> float:
-    foldings = fold_set(homologs, settings)
-    alignments = align_set(homologs, compare_set(homologs, foldings, settings), settings)
-    best = best_consensus(alignments, foldings, settings.strategy == "candidates")
+def _best_score(mimic: HomologSet, window: bool, settings: Settings) -> float:
+    best = search_set(replace(mimic, window=window), fold_set(mimic, settings), settings)
     return best.consensus.score if best else -math.inf
 
 

@@ -2,39 +2,71 @@
 
 import multiprocessing
 import pickle
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import product
+from typing import NamedTuple
 
 import click
 import numpy as np
 from scipy.optimize import minimize
 
-from rnapipe.analysis import align_set, compare_set, fold_set
+from rnapipe.analysis import fold_set, search_set
 from rnapipe.evidence.significance import Null, Traits, terms
-from rnapipe.evidence.stage import best_consensus
 from rnapipe.model.arrays import Floats
-from rnapipe.settings import Settings
-from rnapipe.simulate.nulls import null_family
+from rnapipe.model.homologs import HomologSet
+from rnapipe.settings import DEFAULTS, Settings
+from rnapipe.simulate.nulls import null_family, null_window
 from training.examples import CACHE
 from training.store import save
 
-MODES = list(product(("combined", "candidates"), ("redo", "keep")))
 TAIL = 0.25  # the share of the scores that is fitted; the rest count only as being lower
 LEVELS = (0.05, 0.01, 0.001)
 
 Draw = tuple[float, Traits] | None  # None if the family has no knot at all
 
 
-def draw(seed: int) -> list[Draw]:
+class Population(NamedTuple):
+    name: str
+    simulate: Callable[[int], HomologSet]
+    searches: tuple[str, ...]
+    fitted: int  # families
+    checked: int  # further ones, to check the fit on
+
+    @property
+    def modes(self) -> list[tuple[str, str]]:
+        return list(product(self.searches, ("redo", "keep")))
+
+
+POPULATIONS = (
+    Population("families", null_family, ("combined", "candidates"), 2500, 2000),
+    Population("windows", null_window, ("window",), 1600, 600),
+)
+
+
+def draw(population: Population, seed: int) -> list[Draw]:
     """One family's best score in each mode."""
-    homologs = null_family(seed)
+    homologs = population.simulate(seed)
     foldings, draws = fold_set(homologs), []
-    for strategy, alignment in MODES:
-        settings = Settings(strategy=strategy, alignment=alignment)
-        alignments = align_set(homologs, compare_set(homologs, foldings, settings), settings)
-        best = best_consensus(alignments, foldings, strategy == "candidates")
+    span = max(DEFAULTS.screen_span, len(homologs.molecules[0]) // 2)  # only windows have one
+    for search, alignment in population.modes:
+        strategy = "combined" if search == "window" else search
+        settings = Settings(strategy=strategy, alignment=alignment, screen_span=span)
+        best = search_set(homologs, foldings, settings)
         draws.append((best.consensus.score, best.traits) if best and best.consensus.knots else None)
     return draws
+
+
+def simulated(population: Population, reuse: bool) -> list[list[Draw]]:
+    cached = CACHE / f"null_{population.name}.pickle"
+    if not (reuse and cached.exists()):
+        work, count = partial(draw, population), population.fitted + population.checked
+        first = work(0)  # compiles before the fork
+        with multiprocessing.get_context("fork").Pool() as pool:
+            draws = [first, *pool.map(work, range(1, count), chunksize=4)]
+        CACHE.mkdir(parents=True, exist_ok=True)
+        cached.write_bytes(pickle.dumps(draws))
+    return pickle.loads(cached.read_bytes())
 
 
 def fit_tail(draws: Sequence[Draw]) -> Null:
@@ -63,28 +95,18 @@ def fit_tail(draws: Sequence[Draw]) -> Null:
 
 
 @click.command(help=__doc__)
-@click.option("--sets", default=2500, show_default=True, help="Families to fit.")
-@click.option(
-    "--check", default=2000, show_default=True, help="Further families to check the fit on."
-)
-@click.option("--reuse", is_flag=True, help="Fit the scores that the last run simulated.")
-def main(sets: int, check: int, reuse: bool) -> None:
-    cached = CACHE / "null.pickle"
-    if not reuse:
-        first = draw(0)  # compiles before the fork
-        with multiprocessing.get_context("fork").Pool() as pool:
-            simulated = [first, *pool.map(draw, range(1, sets + check), chunksize=4)]
-        CACHE.mkdir(parents=True, exist_ok=True)
-        cached.write_bytes(pickle.dumps(simulated))
-    families, values = pickle.loads(cached.read_bytes()), {}
-    for mode, draws in zip(map("/".join, MODES), zip(*families, strict=True), strict=True):
-        null = fit_tail(draws[:sets])
-        values[mode] = {name: array.round(4).tolist() for name, array in null._asdict().items()}
-        p_values = np.array([null.p_value(*each) if each else 1.0 for each in draws[sets:]])
-        print(
-            mode, *(f"p <= {level}: {(p_values <= level).mean():.4f}" for level in LEVELS), sep="\t"
-        )
-    save("null", values, f"{sets} simulated knot-free families")
+@click.option("--reuse", is_flag=True, help="Fit the scores of earlier runs, where there are any.")
+def main(reuse: bool) -> None:
+    values = {}
+    for population in POPULATIONS:
+        by_mode = zip(*simulated(population, reuse), strict=True)
+        for mode, draws in zip(map("/".join, population.modes), by_mode, strict=True):
+            null = fit_tail(draws[: population.fitted])
+            values[mode] = {name: array.round(4).tolist() for name, array in null._asdict().items()}
+            p = np.array([null.p_value(*d) if d else 1.0 for d in draws[population.fitted :]])
+            print(mode, *(f"p <= {level}: {(p <= level).mean():.4f}" for level in LEVELS), sep="\t")
+    counts = " and ".join(f"{each.fitted} {each.name}" for each in POPULATIONS)
+    save("null", values, f"{counts}, simulated without a knot")
 
 
 if __name__ == "__main__":

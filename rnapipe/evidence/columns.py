@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,16 @@ from rnapipe.model.homologs import MultipleAlignment
 from rnapipe.model.sparse import Sparse
 
 _MAJORITY = 0.5 - 1e-9
+
+
+class Scope(NamedTuple):
+    """Which knots are looked for."""
+
+    predicted_only: bool = False  # those that most rows have among their own
+    local: int = 0  # those of at most so many columns, each judged by itself; 0 for any
+
+
+ANY_KNOT = Scope()
 
 
 @dataclass(frozen=True)
@@ -37,9 +48,9 @@ class ColumnPairs:
 
 
 def measure_pairs(
-    alignment: MultipleAlignment, views: Sequence[PairViews], predicted_only: bool = False
+    alignment: MultipleAlignment, views: Sequence[PairViews], scope: Scope = ANY_KNOT
 ) -> ColumnPairs:
-    """The stackable pairs that most rows can form or, if `predicted_only`, have in their knots."""
+    """The stackable pairs within the scope that most rows can form."""
     codes = alignment.codes()
     tree = build_tree(codes)
     columns = np.flatnonzero(_mean(codes != GAP, tree) > _MAJORITY)
@@ -53,7 +64,9 @@ def measure_pairs(
             _project(total, view, column_of, weight)
 
     possible = _pairing_shares(codes, tree.weights) > _MAJORITY
-    if predicted_only:
+    if scope.local:
+        possible = np.tril(possible, scope.local - 1)
+    if scope.predicted_only:
         possible &= support[PairViews._fields.index("knots")] > _MAJORITY
     right, flipped = np.nonzero(_stackable(possible).T[:, ::-1])
     left = len(columns) - 1 - flipped

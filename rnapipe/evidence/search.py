@@ -6,6 +6,10 @@ knot's shape, so kissing loops and long-range knots are found like H-types.
 
 A conserved motif can pair by chance, so the gain also rewards knots in which both sides vary. And
 it rewards what real crossing helices have: they are stable, and mostly pair hairpin loops.
+
+A window of a genome has no ends of its own, and what its flanks could fold into depends on where
+it was cut. A `local` search therefore compares the two structures over the knot's own span. There
+are more ways to make a long knot than a short one, so it also charges for the log of that span.
 """
 
 from typing import NamedTuple
@@ -18,6 +22,8 @@ from rnapipe.model.arrays import Bools, Floats, Ints
 
 _HELICES = 60  # tried in each search, or one for every four columns if that is more
 _TRIMMED = 6  # how many of the best are then tried with pairs cut off their ends
+_SPAN_COST = 2.5  # about the scale of the null, so that twice the span is twice the chance
+_FREE_SPAN = 100
 
 
 class Search(NamedTuple):
@@ -27,20 +33,25 @@ class Search(NamedTuple):
     in_hairpin: float  # see `EvidenceModel`
     strained: float
     taken: Bools  # the columns of earlier crossing helices
+    local: int = 0  # the most columns that a knot may span, or 0 to judge it within the whole
 
 
 class Crossing(NamedTuple):
     gain: float  # -inf if no helix crosses anything
     helix: Ints  # indices of pairs, from the outside in
     around: Ints  # the nested structure that goes with it
+    # The gain within the whole. It chooses the helix's ends, since a local gain would also rise
+    # by trimming the span until the nested rival no longer fits.
+    overall: float
 
 
 @kernel
 def best_crossing(search: Search) -> Crossing:
     graph = search.graph
     tables = new_tables(len(graph.pairs), len(search.taken))
-    nested = fold(graph, search.taken, tables)
-    best = Crossing(-np.inf, np.zeros(0, np.int64), trace(graph, tables))
+    fold(graph, search.taken, tables)
+    nested = tables.best.copy()
+    best = Crossing(-np.inf, np.zeros(0, np.int64), trace(graph, tables), -np.inf)
     tried = [_force(search, helix, nested, tables) for helix in _promising_helices(search)]
     for index in np.argsort(np.array([-each.gain for each in tried]), kind="mergesort")[:_TRIMMED]:
         current, improved = tried[index], True
@@ -49,7 +60,7 @@ def best_crossing(search: Search) -> Crossing:
             for cut in range(1, min(4, len(helix) - 1)):
                 for shorter in (helix[cut:], helix[:-cut]):
                     trial = _force(search, shorter, nested, tables)
-                    if trial.gain > current.gain:
+                    if trial.overall > current.overall:
                         current, improved = trial, True
         if current.gain > best.gain:
             best = current
@@ -83,20 +94,30 @@ def _promising_helices(search: Search) -> list[Ints]:
 
 
 @kernel
-def _force(search: Search, helix: Ints, nested: float, tables: Tables) -> Crossing:
+def _force(search: Search, helix: Ints, nested: Floats, tables: Tables) -> Crossing:
+    """`nested[stop, start]` is the best score of an interval without the helix."""
     graph, taken = search.graph, search.taken.copy()
     for p in helix:
         taken[graph.pairs[p, 0]] = taken[graph.pairs[p, 1]] = True
-    gain = fold(graph, taken, tables) + _helix_score(graph, helix) - nested
+    fold(graph, taken, tables)
     around = trace(graph, tables)
     first, last = graph.pairs[helix[0]]
     starts, stops = graph.pairs[around, 0], graph.pairs[around, 1]
     crossed = around[((first < starts) & (starts < last)) != ((first < stops) & (stops < last))]
     if len(crossed) == 0:
-        return Crossing(-np.inf, helix, around)
+        return Crossing(-np.inf, helix, around, -np.inf)
     reward = min(search.variation[helix].mean(), search.variation[crossed].mean())
     reward += search.stability[helix].mean() + _placement(search, helix, around)
-    return Crossing(gain + reward, helix, around)
+    added = reward + _helix_score(graph, helix)
+    gain = overall = tables.best[-1, 0] + added - nested[-1, 0]
+    if search.local:
+        start = min(first, graph.pairs[crossed, 0].min())
+        stop = max(last, graph.pairs[crossed, 1].max()) + 1
+        if stop - start > search.local:
+            return Crossing(-np.inf, helix, around, -np.inf)
+        gain = tables.best[stop, start] + added - nested[stop, start]
+        gain -= _SPAN_COST * np.log((stop - start) / _FREE_SPAN)
+    return Crossing(gain, helix, around, overall)
 
 
 @inner

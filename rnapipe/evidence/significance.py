@@ -57,8 +57,9 @@ class Null(NamedTuple):
     highest: Floats
 
     @classmethod
-    def shipped(cls, strategy: str, kept: bool) -> "Null":
-        values = fitted("null")[f"{strategy}/{'keep' if kept else 'redo'}"]
+    def shipped(cls, search: str, kept: bool) -> "Null":
+        """`search` is a strategy, or "window" for the local search."""
+        values = fitted("null")[f"{search}/{'keep' if kept else 'redo'}"]
         return cls(*(np.array(values[name]) for name in cls._fields))
 
     def p_value(self, score: float, traits: Traits) -> float:

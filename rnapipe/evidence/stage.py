@@ -5,7 +5,7 @@ from statistics import mean
 from typing import NamedTuple
 
 from rnapipe.evidence.changes import count_changes
-from rnapipe.evidence.columns import measure_pairs
+from rnapipe.evidence.columns import Scope, measure_pairs
 from rnapipe.evidence.findings import ConsensusPair, Findings, Knot, Member
 from rnapipe.evidence.model import default_model
 from rnapipe.evidence.significance import Null, Traits
@@ -25,15 +25,15 @@ class Weighed(NamedTuple):
 
 
 def best_consensus(
-    alignments: Sequence[MultipleAlignment], foldings: Sequence[Folding], predicted_only: bool
+    alignments: Sequence[MultipleAlignment], foldings: Sequence[Folding], scope: Scope
 ) -> Weighed | None:
     """The alignment with the best knot, if there is any alignment."""
     by_name = {folding.structure.name: folding for folding in foldings}
     found = []
     for alignment in alignments:
         rows = [by_name[name] for name in alignment.names]
-        measured = measure_pairs(alignment, [row.views for row in rows], predicted_only)
-        consensus = find_consensus(measured, default_model())
+        measured = measure_pairs(alignment, [row.views for row in rows], scope)
+        consensus = find_consensus(measured, default_model(), scope.local)
         traits = Traits.of([len(row.structure) for row in rows], measured, consensus.nested_score)
         found.append(Weighed(alignment, consensus, traits))
     return max(found, key=lambda each: each.consensus.score, default=None)

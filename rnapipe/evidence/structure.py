@@ -11,7 +11,7 @@ from rnapipe.evidence.nested import PairGraph, fold, new_tables, stacking_links,
 from rnapipe.evidence.search import Search, best_crossing
 from rnapipe.fold.weights import PairViews
 from rnapipe.model.arrays import Floats, Ints
-from rnapipe.model.structure import Pair, knots
+from rnapipe.model.structure import Pair, knots, span
 
 _MAX_CROSSING_HELICES = 8
 
@@ -34,7 +34,7 @@ class Consensus(NamedTuple):
         return self.knots[0].score if self.knots else -np.inf
 
 
-def find_consensus(measured: ColumnPairs, model: EvidenceModel) -> Consensus:
+def find_consensus(measured: ColumnPairs, model: EvidenceModel, local: int = 0) -> Consensus:
     """Add crossing helices greedily. The best is kept even at a loss, and the others must gain."""
     ratios = log_likelihood_ratios(measured.codes, measured.pairs, measured.tree, model)
     taken = np.zeros(len(measured.columns), bool)
@@ -45,6 +45,7 @@ def find_consensus(measured: ColumnPairs, model: EvidenceModel) -> Consensus:
         model.in_hairpin,
         model.strained,
         taken,
+        local,
     )
     nested, nested_score = _best_nested(search.graph, len(taken))
     columns = [(i, j) for i, j in measured.columns[measured.pairs].tolist()]
@@ -62,6 +63,8 @@ def find_consensus(measured: ColumnPairs, model: EvidenceModel) -> Consensus:
         groups = knots(columns[p] for p in structure)
         if not set(gains) <= {pair for group in groups for pair in group}:
             break  # this helix would undo an earlier, better knot
+        if local and any(stop - start > local for start, stop in map(span, groups)):
+            break  # or join it to another
         chosen = structure
         found = [ScoredKnot(max(gains.get(p, -np.inf) for p in g), tuple(g)) for g in groups]
         taken[measured.pairs[crossing.helix]] = True

@@ -63,3 +63,4 @@ class HomologSet:
     name: str
     molecules: tuple[Molecule, ...]
     alignment: MultipleAlignment | None = None  # the user's, if the rows had one length
+    window: bool = False  # cut from a longer alignment, so that its ends mean nothing

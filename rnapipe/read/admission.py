@@ -1,5 +1,7 @@
 """Whether a readable set can be analysed."""
 
+from dataclasses import replace
+
 from rnapipe.errors import RnapipeError
 from rnapipe.model.alphabet import BASES
 from rnapipe.model.homologs import HomologSet
@@ -32,4 +34,4 @@ def admit(homologs: HomologSet, settings: Settings) -> tuple[HomologSet, tuple[s
     dropped = ", ".join(molecule.name for molecule in molecules if molecule.name not in kept)
     alignment = homologs.alignment and homologs.alignment.cut(usable, [0] * len(usable))
     notes = (f"left out, with fewer than {needed}: {dropped}",) if dropped else ()
-    return HomologSet(homologs.name, tuple(usable), alignment), notes
+    return replace(homologs, molecules=tuple(usable), alignment=alignment), notes

@@ -93,7 +93,7 @@ def _of_sites(sites: Iterable[Site | FileError], stem: str, prefix: str) -> Iter
             if isinstance(site, FileError):
                 yield stem, site, None
             else:
-                yield _prefixed(prefix, site.title), site.homologs(stem), site
+                yield _prefixed(prefix, site.title), replace(site.homologs(stem), window=True), site
     except FileError as error:
         yield stem, error, None
 

@@ -16,12 +16,19 @@ def true_pairing(composition: Floats) -> Process:
 
 
 def evolve(
-    process: Process, rates: Floats, parents: Ints, branches: Floats, random: Generator
+    process: Process,
+    rates: Floats,
+    parents: Ints,
+    branches: Floats,
+    random: Generator,
+    root: Ints | None = None,
 ) -> Ints:
     """(nodes, sites) states. Every node but the root, which is last, comes before its parent."""
     sites = len(rates)
     states = np.empty((len(parents) + 1, sites), int)
-    states[-1] = random.choice(len(process.frequencies), sites, p=process.frequencies)
+    if root is None:
+        root = random.choice(len(process.frequencies), sites, p=process.frequencies)
+    states[-1] = root
     for node in reversed(range(len(parents))):
         moves = process.transitions(rates * branches[node])[np.arange(sites), states[parents[node]]]
         states[node] = (moves.cumsum(axis=1)[:, :-1] < random.random((sites, 1))).sum(axis=1)

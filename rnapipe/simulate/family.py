@@ -52,7 +52,7 @@ def simulate_family(
         stems = helices(parse_brackets(structure))
         kept = [pair for stem in stems if random.random() < style.helices for pair in stem]
         structure = dot_bracket(kept, length)
-    parents, branches = _random_tree(depth, height, style.latest_split, random)
+    parents, branches = random_tree(depth, height, style.latest_split, random)
     composition = np.array([1 - gc, gc, gc, 1 - gc]) / 2
     motifs = _motif_rates(length, style, random)
 
@@ -88,7 +88,7 @@ def _flank(depth: int, most: int, composition: Floats, random: Generator) -> Int
     return np.where(present, random.choice(4, (depth, most), p=composition), GAP)
 
 
-def _random_tree(
+def random_tree(
     leaves: int, height: float, latest: float, random: Generator
 ) -> tuple[Ints, Floats]:
     """Parent and branch length of each node but the root, which is last. Leaves come first."""

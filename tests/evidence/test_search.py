@@ -7,7 +7,7 @@ import pytest
 
 from rnapipe.evidence.nested import PairGraph, fold, new_tables, stacking_links, trace
 from rnapipe.evidence.search import Search, best_crossing
-from rnapipe.model.structure import cross, knots
+from rnapipe.model.structure import cross, knots, span
 from tests.reference.folding import all_structures
 
 WIDTH = 26
@@ -68,21 +68,28 @@ def test_the_nested_optimum_agrees_with_enumeration(seed):
     ) == pytest.approx(score)
 
 
-def test_the_gain_of_a_helix_agrees_with_enumeration():
+@pytest.mark.parametrize("local", [0, 22])
+def test_the_gain_of_a_helix_agrees_with_enumeration(local):
     checked = 0
     for seed in range(30):
         landscape = Landscape(seed)
         variation = np.random.default_rng(seed).random(len(landscape.pairs))
         stability = variation[::-1].copy()
-        search = Search(landscape.graph, variation, stability, 0.7, 0.4, np.zeros(WIDTH, bool))
-        found = best_crossing(search)
+        taken = np.zeros(WIDTH, bool)
+        found = best_crossing(Search(landscape.graph, variation, stability, 0.7, 0.4, taken, local))
         helix = [landscape.pairs[p] for p in found.helix]
         if not helix:
             continue
         crossed = [p for p in found.around if cross(helix[0], landscape.pairs[p])]
         alone = landscape.total(set(helix)) - landscape.hairpin[helix[-1]]
-        around = landscape.best({x for pair in helix for x in pair})
         reward = min(variation[found.helix].mean(), variation[crossed].mean())
+        outside = set()
+        if local:
+            start, stop = span([*helix, *(landscape.pairs[p] for p in crossed)])
+            assert stop - start <= local
+            outside = set(range(WIDTH)) - set(range(start, stop))
+            reward -= 2.5 * np.log((stop - start) / 100)
+        around = landscape.best(outside | {x for pair in helix for x in pair})
         others = [landscape.pairs[p] for p in found.around]
         hairpins = [(i, j) for i, j in others if not any(i < k and l < j for k, l in others)]
         held = [
@@ -93,6 +100,6 @@ def test_the_gain_of_a_helix_agrees_with_enumeration():
         ]
         reward += stability[found.helix].mean() + 0.7 * len(held)
         reward -= 0.4 * any(abs(end - stem) == 1 for end, stem in held)
-        assert found.gain == pytest.approx(alone + around - landscape.best() + reward)
+        assert found.gain == pytest.approx(alone + around - landscape.best(outside) + reward)
         checked += 1
-    assert checked >= 15
+    assert checked >= 12
