@@ -2,13 +2,16 @@ PYTHON ?= python3
 CORES ?= 16
 BIN := .venv/bin
 
-.PHONY: run test test-cluster lint
+.PHONY: run test test-wheel test-cluster lint
 
 run: .venv/installed
 	$(BIN)/snakemake --cores $(CORES)
 
 test: .venv/installed
 	$(BIN)/python -m pytest
+
+test-wheel:
+	PYTHON=$(PYTHON) tests/wheel.sh
 
 test-cluster: .venv/installed
 	$(BIN)/python -m pip install --quiet --editable '.[slurm]'

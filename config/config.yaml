@@ -1,42 +1,43 @@
-# The defaults. Override them with `--config key=value` or `--configfile mine.yaml`.
-# README.md in this folder explains each key.
+# The settings of rnapipe, at their defaults. The manual's page "Configuration" says more of each.
 
-# input: homologs/  # a file, a folder or a sample sheet; without it, the bundled example
+# input: homologs/  # a file, a folder, a sample sheet or a list of them; without it, the example
 outdir: results
 
-strategy: combined  # or: candidates
-alignment: redo  # or: keep
-alpha: 0.05
-nulls: 0  # simulations to confirm each hit
-export_library: false
+strategy: combined  # or: candidates, which aligns only local knots, as published
+alignment: redo  # or: keep, to use the input's
+alpha: 0.05  # the p-value up to which the verdict is a knot
+nulls: 0  # simulations to confirm each hit; each costs as much as the set itself
+export_library: false  # also write each library for T-Coffee
 
 # Read
-min_length: 20
-max_length: 1000
+min_length: 20  # shorter sequences are left out
+max_length: 1000  # longer alignments are cut into windows; at most 2000
 
 # Screens
-screen_span: 100
-strands: auto  # or: forward, both
-reference: ""  # the first row's species
-regions: ""  # a BED file
+screen_span: 100  # the longest knot that is looked for in a window
+strands: auto  # or: forward, both; auto is both for MAF only
+reference: ""  # a species; by default the first row's
+regions: ""  # a BED file of the parts of the reference to search
 
+# The p-values are calibrated for these values of the keys for folding and aligning.
 # Fold
-threshold: 0.05
-d_crossing: 8
-local_knots: 10
-max_knot_span: 150
+threshold: 0.05  # the lowest probability of a pair that is kept
+d_crossing: 8  # kept pairs may cross only if their ends are closer than this
+local_knots: 10  # kept for each sequence
+max_knot_span: 150  # the longest of those
 
 # Align
 method: auto  # or: fpt, jiang, dcrossing, parsetree, hierarchy, generators
-sources: probabilities,structures,knots
-representatives: 16
-tuple_size: 3
-max_shift: 12
+sources: probabilities,structures,knots  # what votes on the multiple alignment
+representatives: 16  # the most sequences that are compared all against all
+tuple_size: 3  # for candidates: how many sequences must share a knot
+max_shift: 12  # how far apart the ends of two knots at similar positions may be
 
 # Jobs. These never change the results.
-shards: 0  # 0: by the size of the input
-threads: 8
-max_set_minutes: 60
+shards: 0  # jobs for each stage; 0: by the size of the input
+threads: 8  # the most cores for one job
+max_set_minutes: 60  # of CPU time, after which a set fails
+input_from_rule: false  # true if a rule of your own workflow makes the input
 
 # The target rfam_benchmark
 rfam_seeds: https://ftp.ebi.ac.uk/pub/databases/Rfam/14.9/Rfam.seed.gz  # or a file or folder

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from rnapipe.fold.knots import KnotFolder
     from rnapipe.grammar.generators import Decomposition
     from rnapipe.grammar.structures import Structure
+    from rnapipe.home import snakefile
     from rnapipe.model.homologs import HomologSet
     from rnapipe.model.molecule import Molecule
     from rnapipe.pairwise.api import align
@@ -42,6 +43,7 @@ __all__ = [
     "compare_set",
     "fold_set",
     "read_sets",
+    "snakefile",
     "weigh_evidence",
 ]
 
@@ -52,6 +54,7 @@ _HOMES = {
     "fold.knots": ("KnotFolder",),
     "grammar.generators": ("Decomposition",),
     "grammar.structures": ("Structure",),
+    "home": ("snakefile",),
     "model.homologs": ("HomologSet",),
     "model.molecule": ("Molecule",),
     "pairwise.api": ("align",),

@@ -7,18 +7,22 @@ sources they can see, so a kernel may use its own subpackage, those around it an
 """
 
 import hashlib
-import os
-import tempfile
+import logging
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
+
+from rnapipe.cache import cache_root
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parent
+
+log = logging.getLogger(__name__)
 
 
 def kernel(function: Function) -> Function:
@@ -40,30 +44,22 @@ def inline(function: Function) -> Function:
     return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
 
 
-@cache
-def cache_root() -> Path | None:
-    """The first usable folder for compiled kernels, or None if there is none."""
-    chosen = os.environ.get("RNAPIPE_CACHE_DIR")
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    if chosen and _is_writable(Path(chosen)):
-        return Path(chosen).absolute()
-    for folder in (
-        Path(user_cache, "rnapipe"),
-        Path(tempfile.gettempdir(), f"rnapipe-{os.getuid()}"),
-    ):
-        # The cache holds code, so a folder that someone else made under our name is not trusted.
-        if folder.is_absolute() and _is_writable(folder) and folder.stat().st_uid == os.getuid():
-            return folder
-    return None
+class _Announcer(event.Listener):  # type: ignore[misc]
+    """Tells the user why nothing seems to happen."""
+
+    announced = False
+
+    def on_start(self, started: Any) -> None:
+        module = started.data["dispatcher"].py_func.__module__ or ""
+        if module.startswith(f"{__package__}.") and not self.announced:
+            self.announced, kept = True, cache_root() or "no folder, as none is writable"
+            log.info("Compiling kernels, for up to two minutes. Later runs find them in %s.", kept)
+
+    def on_end(self, ended: Any) -> None:
+        pass
 
 
-def _is_writable(folder: Path) -> bool:
-    try:
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return False
-    return True
+event.register("numba:compile", _Announcer())
 
 
 @cache

@@ -7,12 +7,15 @@ import sys
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 
 from rnapipe import HomologSet, Molecule, read_sets
+from rnapipe.cli import main
 
 ROOT = Path(__file__).parents[1]
 EXAMPLE = ROOT / "rnapipe" / "data" / "example"
 SHARED = ROOT.parent / "shared" / "data"
+MARKUP = "</script><script>window.hacked = 1</script><img src=x onerror='window.hacked = 1'>"
 
 needs_shared_data = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared/data is absent")
 
@@ -49,6 +52,13 @@ def execute(module, *arguments, cwd, succeeds=True):
     assert (done.returncode == 0) == succeeds, done.stdout
     assert "Traceback" not in done.stdout
     return done.stdout
+
+
+def rnapipe(*arguments, succeeds=True, stdin=None):
+    """In this process. Returns what it printed: the result, or else the error."""
+    done = CliRunner().invoke(main, list(map(str, arguments)), stdin, catch_exceptions=False)
+    assert (done.exit_code == 0) == succeeds, done.output
+    return done.stdout if succeeds else done.stderr
 
 
 def snakemake(*arguments, **options):

@@ -10,13 +10,15 @@ import yaml
 
 import rnapipe
 from rnapipe import RnapipeError, Settings
+from rnapipe.cli import main
 from rnapipe.parameters import DATA
 from rnapipe.pipeline.plan import FIRST_READ_BY
 from tests.support import ROOT
 
 LAYERS = """
-    errors jit parallel parameters settings model formats read fold grammar pairwise classification
-    consensus evidence compare simulate analysis pipeline rfam cli __main__ __init__
+    errors cache jit parallel parameters home versions settings model formats read fold grammar
+    pairwise classification consensus evidence compare simulate analysis figures report pipeline
+    rfam cli __main__ __init__
 """.split()  # noqa: SIM905
 USE_A_KERNEL = (
     "import numpy; from rnapipe.model.sparse import sparsify; sparsify(numpy.eye(2), 0.0);"
@@ -58,6 +60,21 @@ def test_the_command_line_and_the_snakefile_do_not_load_numba():
 
 def test_a_second_process_loads_the_compiled_kernel(tmp_path):
     assert [python(USE_A_KERNEL, RNAPIPE_CACHE_DIR=str(tmp_path)) for _ in range(2)] == ["0", "1"]
+
+
+def test_only_a_first_use_says_that_it_compiles(tmp_path):
+    logged = "import logging, sys; logging.basicConfig(level='INFO', stream=sys.stdout);"
+    first, second = (python(logged + USE_A_KERNEL, RNAPIPE_CACHE_DIR=str(tmp_path)) for _ in "12")
+    assert first.count("Compiling kernels") == 1 and "Compiling" not in second
+
+
+@pytest.mark.parametrize("arguments", ["--version", "--help", *(f"{c} -h" for c in main.commands)])
+def test_help_loads_no_heavy_library(arguments):
+    printed = python(
+        f"import sys, rnapipe.cli; rnapipe.cli.main({arguments.split()}, standalone_mode=False);"
+        "print({'numba', 'matplotlib', 'RNA', 'pandas', 'scipy'} & set(sys.modules))"
+    )
+    assert printed.startswith(("Usage", "rnapipe, version")) and printed.endswith("set()")
 
 
 def test_processes_can_fill_the_cache_together(tmp_path):

@@ -11,7 +11,6 @@ from rnapipe.formats.stockholm import read_stockholm
 from rnapipe.formats.text import read_lines
 from rnapipe.model.alphabet import UNKNOWN, encode
 from rnapipe.model.arrays import Floats, Ints
-from rnapipe.model.structure import parse_brackets
 from rnapipe.pairwise.substitution import Substitution
 from training.store import RFAM, save
 
@@ -24,7 +23,7 @@ def family_counts(path: Path) -> tuple[Floats, Floats]:
     codes = np.stack([encode(record.row) for record in block.records])
     weights = build_tree(codes).weights
     couples = np.outer(weights, weights) * (differences(codes) >= MIN_DIFFERENCE)
-    left, right = np.array(parse_brackets(block.consensus.structure)).T
+    left, right = np.array(block.consensus_pairs(path)).T
     known = np.maximum(codes[:, left], codes[:, right]) < UNKNOWN
     paired = np.where(known, 4 * codes[:, left] + codes[:, right], -1)
     unpaired = np.delete(codes, np.concatenate([left, right]), axis=1)

@@ -1,6 +1,7 @@
 """The `rnapipe` command."""
 
 import errno
+import logging
 from typing import Any
 
 import click
@@ -8,11 +9,17 @@ import click
 from rnapipe import __version__
 from rnapipe.cli.align import align
 from rnapipe.cli.classify import classify
+from rnapipe.cli.draw import draw
+from rnapipe.cli.init import init
 from rnapipe.cli.run import run
+from rnapipe.cli.stages import evidence, fold, msa
 from rnapipe.errors import RnapipeError
 
 
 class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)  # in the order of use
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
@@ -26,9 +33,11 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[run, align, classify],
+    commands=[run, init, draw, fold, align, msa, evidence, classify],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="rnapipe")
 def main() -> None:
     """Find conserved RNA pseudoknots by comparing homologs."""
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("rnapipe").setLevel(logging.INFO)

@@ -1,6 +1,5 @@
 """`rnapipe align`: two RNAs, or all pairs."""
 
-import os
 import sys
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
@@ -13,7 +12,14 @@ from typing import Any
 import click
 
 import rnapipe
-from rnapipe.cli.common import generator_option, open_output, output_option, read_rnas
+from rnapipe.cli.common import (
+    INPUT,
+    generator_option,
+    open_output,
+    output_option,
+    read_rnas,
+    threads_option,
+)
 from rnapipe.cli.views import WRITERS, Aligned, write_square_matrix
 from rnapipe.errors import FileError, RnapipeError
 from rnapipe.grammar.classes import CLASSES
@@ -33,8 +39,8 @@ _QUEUED_PER_THREAD = 64  # enough to keep the other threads busy during one hard
 
 
 @click.command(context_settings={"show_default": True})
-@click.argument("first", metavar="FILE", type=click.Path(path_type=Path))
-@click.argument("second", metavar="[FILE]", required=False, type=click.Path(path_type=Path))
+@click.argument("first", metavar="FILE", type=INPUT)
+@click.argument("second", metavar="[FILE]", required=False, type=INPUT)
 @click.option(
     "--method", type=click.Choice(METHODS), default="auto", help="auto suits nearly every input."
 )
@@ -80,13 +86,7 @@ _QUEUED_PER_THREAD = 64  # enough to keep the other threads busy during one hard
     "--format", "layout", type=click.Choice(list(WRITERS)), default="text", help="Of the output."
 )
 @output_option
-@click.option(
-    "-t",
-    "--threads",
-    type=click.IntRange(1, 1024),
-    default=lambda: min(os.cpu_count() or 1, 8),
-    show_default="all, up to 8",
-)
+@threads_option
 def align(
     first: Path,
     second: Path | None,
@@ -99,7 +99,8 @@ def align(
 ) -> None:
     """Align all pairs of a file's RNAs, or each RNA of one file with each of another.
 
-    Files are dot-bracket FASTA, Stockholm, CT or BPSEQ. A sequence without a structure is folded.
+    Structures are read from dot-bracket FASTA, Stockholm, CT, BPSEQ and dot plots. A sequence
+    without one is folded.
     """
     options["scoring"] = _scoring(scoring, weights)
     square = layout == "matrix" and second is None

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 import rnapipe
-from rnapipe.cli.common import generator_option, open_output, output_option, read_rnas
+from rnapipe.cli.common import INPUT, generator_option, open_output, output_option, read_rnas
 from rnapipe.errors import FileError, RnapipeError
 from rnapipe.formats.table import Cell, TableWriter
 from rnapipe.grammar.classes import CLASSES
@@ -17,7 +17,7 @@ _COLUMNS = ("name", "length", "pairs", "level", "d", "k", "s", *CLASSES, "decomp
 
 
 @click.command()
-@click.argument("path", metavar="FILE", type=click.Path(path_type=Path))
+@click.argument("path", metavar="FILE", type=INPUT)
 @click.option("--fold", is_flag=True, help="Fold sequences that have no structure, as align does.")
 @click.option("--decomposition", is_flag=True, help="Add a column with the decomposition.")
 @generator_option

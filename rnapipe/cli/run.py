@@ -4,109 +4,119 @@ import json
 import os
 import sys
 from pathlib import Path
-from tempfile import TemporaryFile
 from typing import Any
 
 import click
-import yaml
 
-_PACKAGE = Path(__file__).parents[1]
+from rnapipe.cache import is_writable, user_cache
+from rnapipe.cli.config import ConfigCommand, config_option
+from rnapipe.errors import FileError
+from rnapipe.formats.text import read_lines
+from rnapipe.home import HOME, snakefile
+
 _EXTRA = "rnapipe.snakemake_options"
+_USUAL_CONFIG = Path("config.yaml")
 
 
-class _RunCommand(click.Command):
-    """Takes Snakemake's syntax, which click lacks: many values after --config, and `--`."""
-
+class _RunCommand(ConfigCommand):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         if "--" in args:
             args, ctx.meta[_EXTRA] = args[: args.index("--")], args[args.index("--") + 1 :]
-        spelled_out: list[str] = []
-        for word in args:
-            if spelled_out[-2:-1] == ["--config"] and "=" in word and not word.startswith("-"):
-                spelled_out.append("--config")
-            spelled_out.append(word)
-        return super().parse_args(ctx, spelled_out)
+        return super().parse_args(ctx, args)
 
 
-def _parse_config(_: click.Context, __: click.Parameter, words: tuple[str, ...]) -> dict[str, Any]:
-    config = {}
-    for word in words:
-        key, equals, text = word.partition("=")
-        if not equals or key in ("input", "outdir"):
-            raise click.BadParameter(f"{word!r}: expected KEY=VALUE, with paths as PATH and -o")
-        try:
-            config[key] = json.loads(text.lower())
-        except ValueError:
-            config[key] = text
-    return config
-
-
-@click.command(cls=_RunCommand, options_metavar="[OPTIONS]")
+@click.command(cls=_RunCommand)
 @click.argument(
-    "paths",
-    metavar="PATH... [-- SNAKEMAKE OPTIONS]",
-    nargs=-1,
-    required=True,
-    type=click.Path(path_type=Path),
+    "paths", metavar="[PATH]... [-- SNAKEMAKE OPTIONS]", nargs=-1, type=click.Path(path_type=Path)
 )
 @click.option(
     "-o",
     "--outdir",
-    default="results",
-    show_default=True,
+    show_default="results",
     type=click.Path(file_okay=False, path_type=Path),
     help="Where the results go.",
 )
 @click.option("-c", "--cores", default="all", show_default=True, metavar="N", help="Cores to use.")
+@config_option
 @click.option(
-    "--config",
-    multiple=True,
-    metavar="KEY=VALUE...",
-    callback=_parse_config,
-    help="Settings, such as strategy=candidates.",
+    "--configfile",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="Settings in YAML, as `rnapipe init` writes them.",
 )
 @click.option("--slurm", is_flag=True, help="Submit the jobs to a SLURM cluster.")
 @click.pass_context
 def run(
     ctx: click.Context,
     paths: tuple[Path, ...],
-    outdir: Path,
+    outdir: Path | None,
     cores: str,
     config: dict[str, Any],
+    configfile: Path | None,
     slurm: bool,
 ) -> None:
     """Find the conserved pseudoknots of sets of homologs.
 
     Each PATH is a FASTA, Stockholm, Clustal, MAF or RNAz file, a folder of them, or a sample sheet.
+    Without one, this runs the config.yaml of the current folder, or else the bundled example.
     """
     from rnapipe.pipeline.plan import Plan
 
-    # A wheel carries the workflow inside the package; a checkout has it beside the package.
-    home = next(p for p in (_PACKAGE / "bundled", _PACKAGE.parent) if (p / "workflow").is_dir())
-    config |= {"input": [str(path.resolve()) for path in paths], "outdir": "."}
-    if config.get("regions"):  # Snakemake will start in the output folder
-        config["regions"] = str(Path(str(config["regions"])).expanduser().resolve())
-    Plan.from_config(yaml.safe_load((home / "config" / "config.yaml").read_bytes()) | config)
+    if not paths and not configfile and _USUAL_CONFIG.is_file():
+        configfile = _USUAL_CONFIG
+    from_file = _anchored(_read_config(configfile), configfile.parent) if configfile else {}
+    given = {"input": list(map(str, paths))} if paths else {}
+    config = from_file | _anchored(config | given, Path())
+    outdir = outdir or Path(config.get("outdir", "results"))
+    config["outdir"] = "."
+    Plan.from_config(config)
+    if "input" not in config:
+        click.echo("No input was given, so this runs the bundled example.", err=True)
     outdir.mkdir(parents=True, exist_ok=True)
-    _provide_cache(outdir.resolve() / "work" / "cache")
+    if not is_writable(user_cache()):  # Snakemake cannot start without a cache of its own
+        os.environ["XDG_CACHE_HOME"] = str(outdir.resolve() / "work" / "cache")
     command = [
         *(sys.executable, "-m", "snakemake"),
-        *("--snakefile", str(home / "workflow" / "Snakefile")),
+        *("--snakefile", snakefile()),
         *("--quiet", "rules", "host"),
         *("--config", *(f"{k}={json.dumps(v, ensure_ascii=False)}" for k, v in config.items())),
         # Snakemake's own records then stay with the results.
         *("--directory", str(outdir.resolve())),
         *("--cores", cores),
-        *(("--profile", str(home / "workflow" / "profiles" / "slurm")) if slurm else ()),
+        *(("--profile", str(HOME / "workflow" / "profiles" / "slurm")) if slurm else ()),
     ]
     os.execv(sys.executable, command + ctx.meta.get(_EXTRA, []))
 
 
-def _provide_cache(fallback: Path) -> None:
-    """Snakemake cannot start without a folder for its cache, which is usually in the home."""
-    usual = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111
+def _read_config(path: Path) -> dict[str, Any]:
+    import yaml
+
+    from rnapipe.pipeline.plan import as_intended
+    from rnapipe.settings import check_config
+
+    lines = read_lines(path)
     try:
-        usual.mkdir(parents=True, exist_ok=True)
-        TemporaryFile(dir=usual).close()
-    except OSError:
-        os.environ["XDG_CACHE_HOME"] = str(fallback)
+        config = yaml.safe_load("\n".join(line for _, line in lines)) or {}
+        if not isinstance(config, dict):
+            raise ValueError("expected lines like `key: value`")
+        config = {key: as_intended(key, value) for key, value in config.items()}
+        check_config(config)
+    except yaml.MarkedYAMLError as error:
+        number = lines[error.problem_mark.line][0] if error.problem_mark else None
+        raise FileError(path, f"this is not YAML: {error.problem}", number) from None
+    except (yaml.YAMLError, ValueError) as error:
+        raise FileError(path, str(error)) from None
+    return config
+
+
+def _anchored(config: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """With absolute paths, because Snakemake will start in the output folder."""
+
+    def absolute(value: Any) -> Any:
+        if isinstance(value, list):
+            return list(map(absolute, value))
+        if isinstance(value, str) and value and "://" not in value:
+            return str((folder / Path(value).expanduser()).resolve())
+        return value
+
+    paths = ("input", "outdir", "regions", "rfam_seeds")
+    return {key: absolute(value) if key in paths else value for key, value in config.items()}

@@ -8,6 +8,7 @@ properties:
     minLength: 1
     minItems: 1
     items: {type: string, minLength: 1}
+  input_from_rule: {type: boolean}
   outdir: {type: string, minLength: 1}
   shards: {type: integer, minimum: 0, maximum: 512}
   max_set_minutes: {type: number, exclusiveMinimum: 0, maximum: 100000}

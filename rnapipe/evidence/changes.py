@@ -23,14 +23,18 @@ class Changes(NamedTuple):
     unknown: int  # a gap or an ambiguity code
 
 
+KINDS = Changes._fields[1:]
+
+
+def kinds_of_change(left: Ints, right: Ints) -> tuple[str, Ints]:
+    """From the base codes of two columns: the commonest pair, and each row's index into KINDS."""
+    types = PAIR_TYPE[left, right]
+    commonest = np.bincount(types, minlength=NO_PAIR)[:NO_PAIR].argmax()
+    kinds = np.append(_DIFFERING_BASES[commonest], KINDS.index("contradicting"))[types]
+    kinds[np.maximum(left, right) >= UNKNOWN] = KINDS.index("unknown")
+    return PAIR_NAMES[commonest], kinds
+
+
 def count_changes(left: Ints, right: Ints) -> Changes:
-    """From the base codes of two columns."""
-    known = np.maximum(left, right) < UNKNOWN
-    counts = np.bincount(PAIR_TYPE[left[known], right[known]], minlength=NO_PAIR + 1)
-    commonest = counts[:NO_PAIR].argmax()
-    same, one, both = (
-        int(counts[:NO_PAIR][_DIFFERING_BASES[commonest] == n].sum()) for n in range(3)
-    )
-    return Changes(
-        PAIR_NAMES[commonest], same, one, both, int(counts[NO_PAIR]), int((~known).sum())
-    )
+    commonest, kinds = kinds_of_change(left, right)
+    return Changes(commonest, *np.bincount(kinds, minlength=len(KINDS)).tolist())

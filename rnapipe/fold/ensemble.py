@@ -8,6 +8,7 @@ import RNA
 from rnapipe.errors import RnapipeError
 from rnapipe.model.alphabet import AMBIGUITY_CODES
 from rnapipe.model.arrays import Floats
+from rnapipe.model.molecule import Molecule
 
 _NEGLIGIBLE = 1e-4
 _UNKNOWN_AS_N = str.maketrans(dict.fromkeys(AMBIGUITY_CODES, "N"))
@@ -15,6 +16,15 @@ _UNKNOWN_AS_N = str.maketrans(dict.fromkeys(AMBIGUITY_CODES, "N"))
 # each base gives at most 1.7 kcal/mol of stacking, or e^2.8, of which the scaling takes e^0.3,
 # and a double holds e^709.
 _RESCALE_FROM = 270
+
+
+def ensemble_of(molecule: Molecule) -> Floats:
+    """The probabilities that the molecule brings, as from a dot plot, or else the predicted."""
+    if molecule.probabilities is None:
+        return pair_probabilities(molecule.sequence)
+    given = np.zeros((len(molecule), len(molecule)))
+    given[*np.array(molecule.pairs, int).reshape(-1, 2).T] = molecule.probabilities
+    return given + given.T
 
 
 def pair_probabilities(sequence: str) -> Floats:

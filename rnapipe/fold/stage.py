@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from rnapipe.fold.dcrossing import threshold_structure
-from rnapipe.fold.ensemble import pair_probabilities
+from rnapipe.fold.ensemble import ensemble_of
 from rnapipe.fold.knots import KnotFolder, LocalStructure
 from rnapipe.fold.weights import PairViews, given_views, predicted_views
 from rnapipe.model.molecule import Molecule
@@ -20,10 +20,10 @@ class Folding:
 
 
 def fold_molecule(molecule: Molecule, settings: Settings) -> Folding:
-    """Predict structures, unless the molecule brings its own."""
-    if molecule.pairs:
+    """Predict what the molecule does not bring: its structure, or its pair probabilities."""
+    if molecule.pairs and molecule.probabilities is None:
         return _from_given_structure(molecule)
-    ensemble = pair_probabilities(molecule.sequence)
+    ensemble = ensemble_of(molecule)
     structure = threshold_structure(molecule, ensemble, settings.threshold, settings.d_crossing)
     total = float(ensemble.sum()) / 2
     kept = sum(structure.probabilities or ()) / total if total else 1.0

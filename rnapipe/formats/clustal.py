@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from rnapipe.errors import FileError
-from rnapipe.formats.records import Block, Interleaved
+from rnapipe.formats.records import Block, Interleaved, split_row
 from rnapipe.formats.text import Lines
 
 
@@ -14,9 +14,9 @@ def read_clustal(path: Path, lines: Lines) -> Block:
         if not line.strip(" \t*:."):  # the conservation line
             rows.end_paragraph()
             continue
-        name, *bases = line.split(maxsplit=1)
+        name, bases = split_row(line)
         if not bases:
             raise FileError(path, "expected a name and then a row of the alignment", number)
-        rows.row(name, number).add_bases(bases[0], path, number)
+        rows.row(name, number).add_bases(bases, path, number)
     rows.block.check_aligned(path)
     return rows.block

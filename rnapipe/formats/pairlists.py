@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from rnapipe.errors import FileError, RnapipeError
-from rnapipe.formats.records import Block, Record
+from rnapipe.formats.records import Block, Record, file_stem
 from rnapipe.formats.text import Lines
 from rnapipe.model.structure import dot_bracket
 
@@ -14,7 +14,7 @@ _BPSEQ_ROW = re.compile(r"\s*(\d+)\s+([A-Za-z])\s+(\d+)")
 _CT_HEADER = re.compile(
     r"\s*(\d+)(?:\s+(?:ENERGY|Energy|dG)\s*=\s*\S+)?(?:\s+\[initially [^]]*\])?\s*(\S*).*"
 )
-_HEADER_LINES = 12  # the most that may come before the first base of a BPSEQ file
+_HEADER_LINES = 50  # the most that may come before the first base of a BPSEQ file
 
 
 def is_ct(lines: Lines) -> bool:
@@ -39,14 +39,14 @@ def read_ct(path: Path, lines: Lines) -> Block:
             raise FileError(
                 path, f"the header promises {length} bases, and {len(rows)} follow", number
             )
-        block.records.append(_record(path, header[2] or path.stem, number, rows, _CT_ROW))
+        block.records.append(_record(path, header[2] or file_stem(path), number, rows, _CT_ROW))
         start += 1 + length
     return block
 
 
 def read_bpseq(path: Path, lines: Lines) -> Block:
     start = next(index for index, (_, line) in enumerate(lines) if _BPSEQ_ROW.fullmatch(line))
-    return Block([_record(path, path.stem, lines[start][0], lines[start:], _BPSEQ_ROW)])
+    return Block([_record(path, file_stem(path), lines[start][0], lines[start:], _BPSEQ_ROW)])
 
 
 def _record(path: Path, name: str, first_line: int, rows: Lines, layout: re.Pattern[str]) -> Record:

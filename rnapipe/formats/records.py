@@ -1,29 +1,39 @@
 """What a reader finds in a file, before it becomes molecules."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from rnapipe.errors import FileError, RnapipeError
-from rnapipe.model.alphabet import normalise
+from rnapipe.model.alphabet import AMBIGUITY_CODES, BASES, normalise
 from rnapipe.model.molecule import Molecule
 from rnapipe.model.structure import Pair, parse_brackets
 
 _LAYOUT = re.compile(r"[\s\d]+")
+_PADDING = re.compile(r"\t|  ")
+_SEQUENCE_WORD = re.compile(rf"[{BASES}T{AMBIGUITY_CODES}\d.~_-]+", re.IGNORECASE)
 
 
 @dataclass
 class Record:
     name: str
     line: int
-    row: str = ""  # normalised, with any gaps
+    pieces: list[str] = field(default_factory=list)  # of the row; a genome has very many
     structure: str = ""  # over the row
     structure_line: int = 0
+    probabilities: dict[Pair, float] | None = None  # in place of a structure
+
+    @property
+    def row(self) -> str:
+        """Normalised, with any gaps."""
+        self.pieces[:] = ["".join(self.pieces)]
+        return self.pieces[0]
 
     def add_bases(self, text: str, path: Path, line: int) -> None:
         """Append to the row. Spaces and position numbers are layout."""
         try:
-            self.row += normalise(_LAYOUT.sub("", text))
+            self.pieces.append(normalise(_LAYOUT.sub("", text)))
         except RnapipeError as error:
             raise FileError(path, f"in sequence {self.name!r}, {error}", line) from None
 
@@ -31,15 +41,22 @@ class Record:
         self.structure += text
         self.structure_line = self.structure_line or line
 
-    def molecule(self, path: Path) -> Molecule:
+    def paired_columns(self, width: int, path: Path) -> list[Pair]:
         try:
-            if self.structure and len(self.structure) != len(self.row):
-                raise RnapipeError(f"{len(self.structure)} symbols for {len(self.row)} positions")
-            pairs = project(parse_brackets(self.structure), self.row)
+            if self.structure and len(self.structure) != width:
+                raise RnapipeError(f"{len(self.structure)} symbols for {width} positions")
+            return parse_brackets(self.structure)
         except RnapipeError as error:
             cause = f"in the structure of {self.name!r}, {error}"
             raise FileError(path, cause, self.structure_line) from None
-        return Molecule(self.row.replace("-", ""), tuple(pairs), self.name)
+
+    def molecule(self, path: Path, consensus: Sequence[Pair] = ()) -> Molecule:
+        """With its own structure, or else with those of the consensus pairs that it has."""
+        sequence, chances = self.row.replace("-", ""), self.probabilities
+        if chances is not None:
+            return Molecule(sequence, tuple(chances), self.name, tuple(chances.values()))
+        pairs = self.paired_columns(len(self.row), path) if self.structure else consensus
+        return Molecule(sequence, tuple(project(pairs, self.row)), self.name)
 
 
 @dataclass
@@ -48,7 +65,16 @@ class Block:
 
     records: list[Record] = field(default_factory=list)
     title: str = ""
-    consensus: Record = field(default_factory=lambda: Record("SS_cons", 0))  # has no bases
+    consensus: dict[str, Record] = field(default_factory=dict)  # SS_cons, SS_cons_1 and so on
+
+    def consensus_pairs(self, path: Path) -> list[Pair]:
+        """Of all the lines. R-scape lists triples there too: the first to pair a column wins."""
+        pairs: list[Pair] = []
+        for tag in sorted(self.consensus, key=lambda tag: (len(tag), tag)):
+            paired = {column for pair in pairs for column in pair}
+            further = self.consensus[tag].paired_columns(len(self.records[0].row), path)
+            pairs += [pair for pair in further if paired.isdisjoint(pair)]
+        return sorted(pairs)
 
     def check_aligned(self, path: Path) -> None:
         for record in self.records[1:]:
@@ -95,8 +121,36 @@ class Interleaved:
         return self._records.get((name, self._seen.get(name, 1)))
 
 
-def project(pairs: list[Pair], row: str) -> list[Pair]:
+def split_row(line: str) -> tuple[str, str]:
+    """The name and the bases of a line of an alignment. Either may hold spaces.
+
+    The name goes up to its padding or, if there is none, over the words that cannot be bases.
+    Numbers after it are positions, which change from one paragraph to the next.
+    """
+    words = line.split()
+    while len(words) > 2 and words[-1].isdigit():
+        words.pop()
+    if len(words) > 2:
+        padded = len(_PADDING.split(line.strip())[0].split())
+        unlike_bases = [n for n, w in enumerate(words[:-1], 1) if not _SEQUENCE_WORD.fullmatch(w)]
+        count = padded if padded < len(words) else max(unlike_bases, default=1)
+        return row_name(words[:count]), "".join(words[count:])
+    return words[0], "".join(words[1:])
+
+
+def row_name(words: Sequence[str]) -> str:
+    return "_".join([words[0], *(word for word in words[1:] if not word.isdigit())])
+
+
+def file_stem(path: Path) -> str:
+    """As the name of a sequence."""
+    return "_".join(Path(path.name.removesuffix(".gz")).stem.split())
+
+
+def project(pairs: Sequence[Pair], row: str) -> list[Pair]:
     """Pairs of columns as pairs of the row's bases. Those with a gap at either end are lost."""
+    if not pairs:
+        return []
     columns = (column for column, letter in enumerate(row) if letter != "-")
     position = {column: index for index, column in enumerate(columns)}
     return [(position[i], position[j]) for i, j in pairs if i in position and j in position]

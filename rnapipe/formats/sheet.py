@@ -1,6 +1,7 @@
 """Sample sheets: a table with a `path` column and, if wanted, a `set` column."""
 
 import csv
+import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -49,8 +50,13 @@ def read_sheet(path: Path, lines: Lines) -> list[Entry]:
             raise FileError(path, "the path is empty", number)
         if name and named_at.setdefault(name, number) != number:
             raise FileError(path, f"the set {name!r} is already on line {named_at[name]}", number)
-        entries.append(Entry(path.parent / file, name))
+        entries.append(Entry(_located(path.parent, file), name))
     return entries
+
+
+def _located(folder: Path, file: str) -> Path:
+    """A sheet made on Windows has backslashes."""
+    return folder / (file if os.path.lexists(folder / file) else file.replace("\\", "/"))
 
 
 def _find_header(lines: Lines) -> tuple[int, str, list[str]] | None:

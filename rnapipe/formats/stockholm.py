@@ -1,27 +1,30 @@
 """Stockholm alignments."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import groupby
 from pathlib import Path
 
 from rnapipe.errors import FileError
-from rnapipe.formats.records import Block, Interleaved
-from rnapipe.formats.text import Lines
+from rnapipe.formats.records import Block, Interleaved, Record, row_name, split_row
+from rnapipe.formats.text import Lines, held
 from rnapipe.model.homologs import MultipleAlignment
+from rnapipe.model.names import Namer
+
+_CONSENSUS_TAG = re.compile(r"SS_cons(_\d+)?")
 
 
-def split_stockholm(lines: Iterable[tuple[int, str]]) -> Iterator[Lines]:
+def split_stockholm(path: Path, lines: Iterable[tuple[int, str]]) -> Iterator[Lines]:
     """The lines of each alignment, so that a fault in one does not cost the others."""
-    record: Lines = []
-    for number, line in lines:
-        if line.startswith("# STOCKHOLM") and record:
-            yield record
-            record = []
-        record.append((number, line))
-        if line.strip() == "//":
-            yield record
-            record = []
-    if record:
-        yield record
+    count, ended = 0, False
+
+    def alignment_of(line: tuple[int, str]) -> int:
+        nonlocal count, ended
+        count += ended or line[1].startswith("# STOCKHOLM")
+        ended = line[1].strip() == "//"
+        return count
+
+    return (held(path, record) for _, record in groupby(lines, alignment_of))
 
 
 def read_stockholm(path: Path, lines: Lines) -> Block:
@@ -36,17 +39,21 @@ def read_stockholm(path: Path, lines: Lines) -> Block:
                 rows.block.title = "_".join(words)
             case ["#=GF", "AC", accession]:
                 rows.block.title = rows.block.title or accession
-            case ["#=GC", "SS_cons", structure]:
-                rows.block.consensus.add_structure(structure, number)
-            case ["#=GR", name, "SS", structure]:
+            case ["#=GC", tag, *symbols] if _CONSENSUS_TAG.fullmatch(tag):
+                consensus = rows.block.consensus.setdefault(tag, Record(tag, number))
+                consensus.add_structure("".join(symbols), number)
+            case ["#=GR", *words] if "SS" in words[1:-1]:
+                tag_at = words.index("SS", 1)
+                name, structure = row_name(words[:tag_at]), "".join(words[tag_at + 1 :])
                 record = rows.latest(name)
                 if record is None:
                     raise FileError(path, f"a structure for {name!r}, which has no row", number)
                 record.add_structure(structure, number)
             case [first, *_] if first.startswith("#"):
                 pass
-            case [name, *bases] if bases:
-                rows.row(name, number).add_bases("".join(bases), path, number)
+            case [_, _, *_]:
+                name, bases = split_row(line)
+                rows.row(name, number).add_bases(bases, path, number)
             case _:
                 raise FileError(path, "expected a name and then a row of the alignment", number)
     rows.block.check_aligned(path)
@@ -55,13 +62,14 @@ def read_stockholm(path: Path, lines: Lines) -> Block:
 
 def format_stockholm(
     alignment: MultipleAlignment,
-    consensus: str,
+    consensus: str | None,
     features: Mapping[str, str],
     structures: Sequence[str] = (),
 ) -> str:
     """`structures`, if given, are those of the rows."""
     # A row whose name starts like mark-up would be read as mark-up.
-    names = [f"_{name}" if name.startswith(("#", "//")) else name for name in alignment.names]
+    namer = Namer()
+    names = [namer.unique(re.sub(r"\s|^(?=#|//|$)", "_", name)) for name in alignment.names]
     lines = ["# STOCKHOLM 1.0"]
     lines += [f"#=GF {tag} {' '.join(text.split())}" for tag, text in features.items()]
     for name, row, offset in zip(names, alignment.rows, alignment.offsets, strict=True):
@@ -71,7 +79,8 @@ def format_stockholm(
         labelled.append((name, row))
         if structures:
             labelled.append((f"#=GR {name} SS", structures[index]))
-    labelled.append(("#=GC SS_cons", consensus))
+    if consensus is not None:
+        labelled.append(("#=GC SS_cons", consensus))
     width = max(len(label) for label, _ in labelled)
     lines += ["", *(f"{label:<{width}} {text}" for label, text in labelled), "//", ""]
     return "\n".join(lines)

@@ -2,8 +2,12 @@
 
 import csv
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 from typing import IO
+
+from rnapipe.errors import FileError
+from rnapipe.formats.text import MAX_HELD, stream_lines
 
 Cell = str | int | float | bool | None
 
@@ -21,6 +25,25 @@ class TableWriter:
         for row in rows:
             assert len(row) == self._width, row
             self._writer.writerow(map(format_cell, row))
+
+
+def read_table(path: Path) -> Iterator[tuple[int, dict[str, str]]]:
+    """The line number and the cells of each row that `TableWriter` wrote."""
+    csv.field_size_limit(MAX_HELD)
+    header: list[str] = []
+    for number, line in stream_lines(path):
+        try:
+            cells = [_unquoted(cell) for cell in next(csv.reader([line], delimiter="\t"))]
+        except csv.Error as error:
+            raise FileError(path, str(error), number) from None
+        if header:
+            yield number, dict(zip(header, cells, strict=False))
+        else:
+            header = cells
+
+
+def _unquoted(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell, 1) else cell
 
 
 def format_cell(cell: Cell) -> str:

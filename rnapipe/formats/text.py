@@ -8,6 +8,7 @@ import re
 import zlib
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -16,14 +17,38 @@ from rnapipe.errors import FileError
 
 Lines = list[tuple[int, str]]  # line number and text
 
+MAX_HELD = 250_000_000  # characters of one file or alignment, where it is not read as a stream
+
+_TOO_LARGE = "too large: the limit is {:,} characters for one alignment or set"
 _GZIP_MAGIC = b"\x1f\x8b"
+_OTHER_MAGIC = {
+    b"PK\x03\x04": "a zip archive or an Office document: unpack it, or save it as CSV or text",
+    b"\xd0\xcf\x11\xe0": "an Office document: save it as CSV or text",
+    b"BZh9": "bzip2 data: unpack it, or use gzip",
+    b"\xfd7zX": "xz data: unpack it, or use gzip",
+    b"\x28\xb5\x2f\xfd": "zstd data: unpack it, or use gzip",
+}
+_BY_ZEROS: dict[tuple[int, ...], str] = {(1, 3): "utf-16-le", (0, 2): "utf-16-be"}
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
 log = logging.getLogger(__name__)
 
 
 def read_lines(path: Path) -> Lines:
-    return list(stream_lines(path))
+    return held(path, stream_lines(path), size=path.stat().st_size)
+
+
+def held(path: Path, lines: Iterable[tuple[int, str]], size: int = 0) -> Lines:
+    """The lines as a list, unless they are too much to hold. A known `size` tells that at once."""
+    if size > MAX_HELD:
+        raise FileError(path, _TOO_LARGE.format(MAX_HELD))
+    kept, characters = [], 0
+    for line in lines:
+        characters += len(line[1])
+        if characters > MAX_HELD:
+            raise FileError(path, _TOO_LARGE.format(MAX_HELD), line[0])
+        kept.append(line)
+    return kept
 
 
 def stream_lines(path: Path) -> Generator[tuple[int, str], None, None]:
@@ -31,9 +56,11 @@ def stream_lines(path: Path) -> Generator[tuple[int, str], None, None]:
     try:
         with path.open("rb") as raw:
             file: Any = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == _GZIP_MAGIC else raw
-            wide = file.peek(2)[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
-            coding = ("utf-16", "strict") if wide else ("utf-8", "surrogateescape")
-            yield from _lines(path, io.TextIOWrapper(file, *coding, newline=""))
+            start = file.peek(4)[:4]
+            if start in _OTHER_MAGIC:
+                raise FileError(path, f"this is {_OTHER_MAGIC[start]}")
+            text = io.TextIOWrapper(file, *_coding(start), newline="")
+            yield from _lines(path, iter(partial(text.readline, MAX_HELD + 1), ""))
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise FileError(path, "the gzip data is truncated or damaged") from error
     except OSError as error:
@@ -42,11 +69,24 @@ def stream_lines(path: Path) -> Generator[tuple[int, str], None, None]:
         raise FileError(path, "the UTF-16 text is truncated or damaged") from error
 
 
+def _coding(start: bytes) -> tuple[str, str]:
+    """The encoding, and what to do with bytes that are not in it."""
+    if start[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
+        return "utf-16", "strict"
+    # Every format starts with ASCII, so without a mark every second byte is zero.
+    zeros = tuple(index for index, byte in enumerate(start) if byte == 0)
+    if wide := _BY_ZEROS.get(zeros):
+        return wide, "strict"
+    return "utf-8", "surrogateescape"
+
+
 def _lines(path: Path, file: Iterable[str]) -> Iterator[tuple[int, str]]:
     number, last, warned = 0, "", False
     for line in file:
         number += not (line == "\r\n" and last.endswith("\r"))  # CR CR LF is one ending
         last = line
+        if len(line) > MAX_HELD:
+            raise FileError(path, _TOO_LARGE.format(MAX_HELD), number)
         if "\0" in line:
             raise FileError(path, "this is not a text file")
         if not line.isascii() and _UNDECODED.search(line):

@@ -4,35 +4,25 @@ Each imports what it needs when it runs, because every job pays for its imports.
 """
 
 import gc
-import json
-import logging
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import click
 
-from rnapipe.errors import RnapipeError, explain
+from rnapipe.pipeline.job import PATH, output_option, run_job, settings_option
 from rnapipe.pipeline.shards import read_shards
 from rnapipe.settings import Settings
 
-_PATH = click.Path(path_type=Path)
-_settings = click.option(
-    "--settings", required=True, type=lambda text: Settings(**json.loads(text))
-)
-_inputs = click.argument("inputs", nargs=-1, type=_PATH)
-_output = click.option("--output", required=True, type=_PATH)
+_inputs = click.argument("inputs", nargs=-1, type=PATH)
 
 
-@click.group()
-def job() -> None:
-    logging.basicConfig(level=logging.INFO, format="%(message)s")
+job = click.Group()
 
 
 @job.command("compile")
 @click.option("--method", default="auto")
-@_output
+@output_option
 def compile_(method: str, output: Path) -> None:
     from rnapipe.pipeline.warmup import compile_kernels, write_samples
 
@@ -41,9 +31,9 @@ def compile_(method: str, output: Path) -> None:
 
 
 @job.command()
-@_settings
+@settings_option
 @click.option("--shards", required=True, type=int)
-@click.argument("paths", nargs=-1, type=_PATH)
+@click.argument("paths", nargs=-1, type=PATH)
 def read(settings: Settings, shards: int, paths: tuple[Path, ...]) -> None:
     """PATHS: the shards to write, then the input."""
     from rnapipe.pipeline.splitting import split_input
@@ -53,11 +43,11 @@ def read(settings: Settings, shards: int, paths: tuple[Path, ...]) -> None:
 
 @job.command()
 @click.argument("name")
-@_settings
+@settings_option
 @click.option("--workers", required=True, type=int)
 @click.option("--minutes", required=True, type=float)
-@click.option("--samples", required=True, type=_PATH)
-@_output
+@click.option("--samples", required=True, type=PATH)
+@output_option
 @_inputs
 def stage(
     name: str,
@@ -80,8 +70,8 @@ def stage(
 
 
 @job.command()
-@_settings
-@_output
+@settings_option
+@output_option
 @_inputs
 def tables(settings: Settings, output: Path, inputs: tuple[Path, ...]) -> None:
     """INPUTS: all shards of the read stage, then of fold, align and evidence."""
@@ -91,7 +81,17 @@ def tables(settings: Settings, output: Path, inputs: tuple[Path, ...]) -> None:
 
 
 @job.command()
-@_output
+@click.option("--figures", required=True, type=PATH)
+@output_option
+@click.argument("results", type=PATH)
+def report(figures: Path, output: Path, results: Path) -> None:
+    from rnapipe.report.page import write_report
+
+    write_report(results, output, figures)
+
+
+@job.command()
+@output_option
 @_inputs
 def libraries(output: Path, inputs: tuple[Path, ...]) -> None:
     """INPUTS: all shards of the read stage, then of align."""
@@ -108,7 +108,4 @@ def _side_by_side(paths: tuple[Path, ...], stages: int) -> Iterator[Any]:
 
 
 if __name__ == "__main__":
-    try:
-        job()
-    except (RnapipeError, OSError) as error:
-        sys.exit(f"rnapipe: error: {explain(error)}")
+    run_job(job)

@@ -8,14 +8,15 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 from rnapipe.errors import FileError, RnapipeError
 from rnapipe.formats.sheet import Entry
-from rnapipe.parameters import DATA
+from rnapipe.home import DEFAULT_CONFIG, EXAMPLE
 from rnapipe.pipeline.rfam_options import Options
 from rnapipe.read.sources import list_sources
 from rnapipe.settings import Settings
-
-EXAMPLE = DATA / "example" / "samples.tsv"
+from rnapipe.versions import code_digest
 
 # The settings that each stage is the first to read. A change reruns that stage and the later ones.
 FIRST_READ_BY = {
@@ -37,14 +38,17 @@ FIRST_READ_BY = {
 _BYTES_PER_SHARD = 128_000  # half a minute of CPU time, beside a few seconds to start the jobs
 _LARGE_SHARD = 4  # times that
 _GZIP_RATIO = 4
+_AWAITED_BYTES = 200_000  # a guess, for an input that is not there yet
 _MAX_AUTOMATIC_SHARDS = 64
 _MAX_COMMAND_LINE = 60_000
+_MANY_SETS = 64  # in a shard
 
 
 @dataclass(frozen=True)
 class Plan:
     settings: Settings
     inputs: tuple[Path, ...]
+    awaited: tuple[str, ...]  # the inputs as given, if another workflow's rule makes them
     outdir: Path
     shards: int
     threads: int
@@ -58,7 +62,9 @@ class Plan:
     @classmethod
     def from_config(cls, config: Mapping[str, Any]) -> "Plan":
         """Raises RnapipeError for a wrong key or value, or for input that is not there."""
-        config = {key: _as_intended(key, value) for key, value in config.items()}
+        # Snakemake does not read a module's own config file.
+        defaults = yaml.safe_load(DEFAULT_CONFIG.read_bytes())
+        config = defaults | {key: as_intended(key, value) for key, value in config.items()}
         settings = Settings.from_config(config)
         if settings.regions:
             settings = replace(settings, regions=str(Path(settings.regions).expanduser().resolve()))
@@ -67,14 +73,15 @@ class Plan:
         if {"{", "}"} & set(config["outdir"]):
             raise RnapipeError("config key 'outdir': Snakemake cannot write to a path with braces")
         given = config.get("input", str(EXAMPLE))
-        inputs = tuple(
-            Path(p).expanduser().resolve() for p in ([given] if isinstance(given, str) else given)
-        )
+        given = [given] if isinstance(given, str) else given
+        inputs = tuple(Path(path).expanduser().resolve() for path in given)
+        awaited = tuple(given) if config["input_from_rule"] else ()
         if sum(len(str(path)) + 4 for path in inputs) > _MAX_COMMAND_LINE:
             raise RnapipeError("too many paths for a command line: give a folder or a sample sheet")
-        files = [
-            (str(entry.path), entry.name, *_size_and_time(entry)) for entry in list_sources(inputs)
-        ]
+        if awaited:  # Snakemake watches these, and the plan must not change once they exist
+            files = [(str(path), "", _AWAITED_BYTES, 0) for path in inputs]
+        else:
+            files = [(str(e.path), e.name, *_size_and_time(e)) for e in list_sources(inputs)]
         if not files:
             raise RnapipeError(f"no input files in {', '.join(map(str, inputs))}")
         # From the input alone, so that more cores or another machine can resume the same run.
@@ -86,6 +93,7 @@ class Plan:
         return cls(
             settings,
             inputs,
+            awaited,
             Path(config["outdir"]).expanduser(),
             shards,
             config["threads"],
@@ -93,7 +101,7 @@ class Plan:
             config["export_library"],
             # At worst every set is a hit, and is analysed once more for each null.
             10 + math.ceil(wanted / shards * 10 * (1 + settings.nulls)),
-            _code_digest(),
+            code_digest(),
             _digest([files, settings.regions and _size_and_time(Entry(Path(settings.regions)))]),
             Options.from_config(config),
         )
@@ -114,22 +122,30 @@ class Plan:
     @property
     def rfam_source(self) -> str:
         """A digest of the URL of the seed alignments, or of their files' sizes and times."""
-        if self.rfam.remote:
+        if self.rfam.remote or not Path(self.rfam.seeds).exists():  # only the benchmark minds
             return _digest(self.rfam.seeds)
         return _digest(
             [(str(e.path), *_size_and_time(e)) for e in list_sources([Path(self.rfam.seeds)])]
         )
+
+    def local_threads(self, cores: int, sets: int) -> int:
+        """For a job of so many sets. A job starts on one core, so several had better start at once.
+
+        That needs the shards to fill the cores evenly, and enough sets for their costs to average.
+        """
+        shared = cores // math.gcd(cores, self.shards)
+        return min(self.threads, shared) if sets >= _MANY_SETS else self.threads
 
     def memory_mb(self, workers: int) -> int:
         """Quadratic tables for the longest sequence allowed, in each worker."""
         return 300 + workers * (150 + round(250 * (self.settings.max_length / 1000) ** 2))
 
 
-def _as_intended(key: str, value: Any) -> Any:
+def as_intended(key: str, value: Any) -> Any:
     """Undo the guesses of `--config`, which reads 2024 as a number and true as a word."""
     if key in ("input", "outdir", "rfam_seeds", "reference", "regions") and type(value) is int:
         return str(value)
-    if key == "export_library" and value in ("true", "false"):
+    if key in ("export_library", "input_from_rule") and value in ("true", "false"):
         return value == "true"
     return value
 
@@ -140,11 +156,6 @@ def _size_and_time(entry: Entry) -> tuple[int, int]:
     except OSError:
         return 0, 0  # the set will be reported as unreadable
     return status.st_size, status.st_mtime_ns
-
-
-def _code_digest() -> str:
-    sources = sorted([*DATA.parent.rglob("*.py"), *DATA.glob("*.json")])
-    return _digest([hashlib.sha256(source.read_bytes()).hexdigest() for source in sources])
 
 
 def _digest(values: object) -> str:

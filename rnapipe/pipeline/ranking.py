@@ -33,7 +33,12 @@ class Ranking:
 
     def knots(self) -> Iterator[KnotRow]:
         for index in map(int, self._order):
-            knot, _ = self._knots[index]
+            knot, place = self._knots[index]
+            if place:
+                _, chromosome, start, stop, strand = place
+                knot = knot._replace(
+                    chromosome=chromosome, start=start + 1, end=stop, strand=strand
+                )
             yield knot._replace(q_value=self.q_value(knot.p_value), locus=self._locus_of.get(index))
 
 

@@ -5,8 +5,6 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
-from rnapipe.errors import FileError
-
 
 @dataclass(frozen=True)
 class Options:
@@ -21,14 +19,10 @@ class Options:
 
     @classmethod
     def from_config(cls, config: Mapping[str, Any]) -> "Options":
-        """Raises RnapipeError if the seeds are not there."""
         options = cls(*(config[f"rfam_{field.name}"] for field in fields(cls)))
         if options.remote:
             return options
-        path = Path(options.seeds).expanduser().resolve()
-        if not path.exists():
-            raise FileError(path, "no such file or folder")
-        return replace(options, seeds=str(path))
+        return replace(options, seeds=str(Path(options.seeds).expanduser().resolve()))
 
     @property
     def remote(self) -> bool:

@@ -44,6 +44,10 @@ class KnotRow(NamedTuple):
     contradicting: int
     crossing_compensatory: bool
     locus: str | None = None
+    chromosome: str | None = None
+    start: int | None = None
+    end: int | None = None
+    strand: str | None = None
 
 
 class Place(NamedTuple):

@@ -30,7 +30,7 @@ def split_input(inputs: Sequence[Path], shards: Sequence[Path], settings: Settin
     with tempfile.TemporaryFile(dir=shards[0].parent) as file:
         spool = Spool[InputSet](file)
         for reading in read_entries(list_sources(inputs), settings):
-            entry = _admitted(reading, settings)
+            entry = admitted(reading, settings)
             spool.append(entry)
             costs.append(_estimated_cost(entry))
             if isinstance(reading.content, FileError):
@@ -44,7 +44,7 @@ def split_input(inputs: Sequence[Path], shards: Sequence[Path], settings: Settin
     log.info("read: %d sets, of which %d unreadable", len(spool), errors)
 
 
-def _admitted(reading: Reading, settings: Settings) -> InputSet:
+def admitted(reading: Reading, settings: Settings) -> InputSet:
     name, path, content, site = reading
     if isinstance(content, FileError):
         return InputSet(name, path, None, Refusal("failed", str(content)))

@@ -5,6 +5,8 @@ import os
 import pickle
 import signal
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from contextvars import ContextVar
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
@@ -14,8 +16,10 @@ from rnapipe import analysis
 from rnapipe.errors import RnapipeError
 from rnapipe.parallel import HELPERS, CrashError, on_workers
 from rnapipe.pipeline.progress import counted
-from rnapipe.pipeline.shards import Refusal, read_shards, write_shard
+from rnapipe.pipeline.reuse import Earlier, keep, key_of
+from rnapipe.pipeline.shards import NO_KEY, Refusal, read_shards, write_keyed
 from rnapipe.settings import Settings
+from rnapipe.versions import code_digest, library_versions
 
 # Each takes the set, then the results of the earlier stages that its rule names, then the settings.
 STAGES: dict[str, Callable[..., Any]] = {
@@ -24,6 +28,9 @@ STAGES: dict[str, Callable[..., Any]] = {
     "consensus": analysis.align_set,
     "evidence": analysis.weigh_evidence,
 }
+
+_Record = tuple[bytes, bytes]  # a key and a pickle
+_REUSE: ContextVar[tuple[Earlier, bytes]] = ContextVar("reuse")
 
 log = logging.getLogger(__name__)
 
@@ -47,36 +54,55 @@ def run_stage(
     rows = zip(*(read_shards([path]) for path in inputs), strict=True)
     first = list(islice(rows, limits.workers))
     workers = max(len(first), 1)  # with fewer sets than that, each gets several cores
-    work = partial(_run_set, stage, settings, limits._replace(workers=limits.workers // workers))
-    results = on_workers(work, chain(first, rows), workers, partial(_crashed, stage))
-    write_shard(output, counted(results, output))
+    with ExitStack() as files:
+        earlier, causes = (
+            Earlier(output, files),
+            (stage, settings, code_digest(), library_versions()),
+        )
+        # The workers inherit the index as they fork: it is too large to send with every set.
+        _REUSE.set((earlier, key_of(causes)))
+        work = partial(
+            _run_set, stage, settings, limits._replace(workers=limits.workers // workers)
+        )
+        results = on_workers(work, chain(first, rows), workers, partial(_crashed, stage))
+        write_keyed(output, counted(results, output))
+    keep(output)
     now = os.times()
     cpu, wall = sum(now[:4]) - sum(started[:4]), now.elapsed - started.elapsed
     log.info("%s: shard %s took %.1f s, and %.1f s of CPU time", stage, output.stem, wall, cpu)
 
 
-def _run_set(stage: str, settings: Settings, limits: Limits, row: tuple[Any, ...]) -> bytes:
-    entry, *earlier = row
-    arguments = (entry.content, *earlier)
-    result = next((each for each in arguments if isinstance(each, Refusal)), None)
+def _run_set(stage: str, settings: Settings, limits: Limits, row: tuple[Any, ...]) -> _Record:
+    entry, *before = row
+    arguments = (entry.content, *before)
+    if refusal := next((each for each in arguments if isinstance(each, Refusal)), None):
+        return NO_KEY, pickle.dumps(refusal)
+    earlier, causes = _REUSE.get()
+    key = key_of(causes, entry.content)
+    if pickled := earlier.pickled(key):
+        return key, pickled
     HELPERS.set(limits.workers)
     # A kernel cannot be interrupted, so this timer is left to end the whole worker.
     signal.setitimer(signal.ITIMER_PROF, 60 * limits.minutes * (1 + settings.nulls))
     try:
-        result = result or STAGES[stage](*arguments, settings)
+        return key, pickle.dumps(STAGES[stage](*arguments, settings))
     except Exception as error:
         log.exception("%s: set %s failed", stage, entry.name)
-        cause = str(error) if isinstance(error, RnapipeError) else repr(error)
-        result = Refusal("failed", f"in the {stage} stage: {cause}")
-    signal.setitimer(signal.ITIMER_PROF, 0)
-    return pickle.dumps(result)
+        return _failure(stage, str(error) if isinstance(error, RnapipeError) else repr(error))
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
 
 
-def _crashed(stage: str, row: tuple[Any, ...], crash: CrashError) -> bytes:
+def _failure(stage: str, cause: str) -> _Record:
+    """Without a key, so that a rerun tries again."""
+    return NO_KEY, pickle.dumps(Refusal("failed", f"in the {stage} stage: {cause}"))
+
+
+def _crashed(stage: str, row: tuple[Any, ...], crash: CrashError) -> _Record:
     causes = {
         "SIGPROF": "it ran past max_set_minutes",
         "SIGKILL": "it was killed: is memory short?",
     }
     cause = causes.get(str(crash), f"it crashed with {crash}")
     log.error("%s: set %s failed: %s", stage, row[0].name, cause)
-    return pickle.dumps(Refusal("failed", f"in the {stage} stage: {cause}"))
+    return _failure(stage, cause)

@@ -23,8 +23,7 @@ from rnapipe.pipeline.shards import InputSet, Refusal
 from rnapipe.pipeline.spool import Spool
 from rnapipe.pipeline.summary import Summary
 from rnapipe.settings import Settings
-
-FORMAT_VERSION = 1
+from rnapipe.versions import FORMAT_VERSION, library_versions
 
 
 def write_tables(results: Iterable[tuple[Any, ...]], outdir: Path, settings: Settings) -> None:
@@ -76,8 +75,8 @@ def write_tables(results: Iterable[tuple[Any, ...]], outdir: Path, settings: Set
 
 
 def run_record(settings: Settings, **further: object) -> str:
-    run = {"format": FORMAT_VERSION, "rnapipe": __version__, "settings": asdict(settings)}
-    return json.dumps(run | further, indent=2) + "\n"
+    run = {"format": FORMAT_VERSION, "rnapipe": __version__, "versions": library_versions()}
+    return json.dumps(run | {"settings": asdict(settings)} | further, indent=2) + "\n"
 
 
 def _set_row(entry: InputSet, findings: Findings | Refusal, settings: Settings) -> SetRow:

@@ -6,7 +6,7 @@ from itertools import product
 from pathlib import Path
 
 from rnapipe.analysis import align_set, analyse, compare_set, fold_set
-from rnapipe.jit import cache_root
+from rnapipe.cache import cache_root
 from rnapipe.model.molecule import Molecule
 from rnapipe.pairwise.masked import finish_nested
 from rnapipe.pairwise.problem import INFINITE, build_problem
@@ -25,7 +25,6 @@ def compile_kernels(method: str) -> None:
     if cache is None:
         log.warning("No folder is writable, so every job must compile. Set RNAPIPE_CACHE_DIR.")
         return
-    log.info("Compiling kernels into %s. The first time, this takes a minute or two.", cache)
     hold(cache / "lock", wait=True)  # a second run then finds the kernels, and only loads them
     # Divergent enough for the aligners to prune and branch.
     homologs = simulate_family(seed=1, length=70, depth=5, height=0.4, knot=True).homologs

@@ -7,35 +7,53 @@ from pathlib import Path
 
 from rnapipe.errors import FileError
 from rnapipe.formats.clustal import read_clustal
+from rnapipe.formats.dotplot import is_postscript, read_dot_plots
 from rnapipe.formats.fasta import read_fasta
+from rnapipe.formats.maf import is_maf, read_maf
 from rnapipe.formats.pairlists import is_bpseq, is_ct, read_bpseq, read_ct
-from rnapipe.formats.records import Block
+from rnapipe.formats.placed import PlacedRow
+from rnapipe.formats.records import Block, Record, file_stem
+from rnapipe.formats.rnaz import is_rnaz, read_rnaz
 from rnapipe.formats.stockholm import read_stockholm, split_stockholm
-from rnapipe.formats.text import Lines, stream_lines
+from rnapipe.formats.text import Lines, held, stream_lines
 
+_FORMATS = "FASTA, Stockholm, Clustal, MAF, RNAz output, CT, BPSEQ or a dot plot"
 _CLUSTAL_HEADER = re.compile(
-    r"CLUSTAL|MUSCLE|PROBCONS|MSAPROBS|Kalign|.*multiple sequence alignment"
+    r"CLUSTAL|MUSCLE|PROBCONS|MSAPROBS|Kalign|MAFFT|T-COFFEE|.*multiple (sequence )?alignment",
+    re.IGNORECASE,
 )
 _BARE_SEQUENCE = re.compile(r"[ACGUTN]{4,}", re.IGNORECASE)
 
 
 def read_blocks(path: Path) -> Iterator[Block | FileError]:
-    """Each alignment of a Stockholm file, or else the whole file; or why it cannot be read."""
+    """Each alignment of a file that may hold several, or else the whole file; or what is wrong."""
     try:
         stream = stream_lines(path)
         first = next(stream, None)
         if first is None:
             raise FileError(path, "the file is empty")
-        if not first[1].lstrip().startswith("# STOCKHOLM"):
-            yield _not_empty(_read_other(path, [first, *stream]), path)
-            return
-        for record in split_stockholm(chain([first], stream)):
-            try:
-                yield _not_empty(read_stockholm(path, record), path)
-            except FileError as error:
-                yield error
+        lines = chain([first], stream)
+        if is_maf(first[1]):
+            yield from map(_unplaced, read_maf(path, lines))
+        elif is_rnaz(first[1]):
+            windows = read_rnaz(path, lines)
+            yield from (w if isinstance(w, FileError) else _unplaced(w.rows) for w in windows)
+        elif first[1].lstrip().startswith("# STOCKHOLM"):
+            for record in split_stockholm(path, lines):
+                try:
+                    yield _not_empty(read_stockholm(path, record), path)
+                except FileError as error:
+                    yield error
+        else:
+            yield _not_empty(_read_other(path, held(path, lines, path.stat().st_size)), path)
     except FileError as error:
         yield error
+
+
+def _unplaced(rows: list[PlacedRow] | FileError) -> Block | FileError:
+    if isinstance(rows, FileError):
+        return rows
+    return Block([Record(row.source, 0, [row.text]) for row in rows if row.positions])
 
 
 def _read_other(path: Path, lines: Lines) -> Block:
@@ -43,16 +61,18 @@ def _read_other(path: Path, lines: Lines) -> Block:
     number, first = content[0] if content else lines[0]
     if first.startswith(">"):
         return read_fasta(path, lines)
-    if _CLUSTAL_HEADER.match(first):
-        return read_clustal(path, content)
+    if is_postscript(first):
+        return read_dot_plots(path, content)
     if is_ct(content):
         return read_ct(path, content)
     if is_bpseq(content):
         return read_bpseq(path, content)
+    if _CLUSTAL_HEADER.match(first):
+        return read_clustal(path, content)
     if [bool(_BARE_SEQUENCE.fullmatch(line)) for _, line in content] in ([True], [True, False]):
         # One sequence without a header, and perhaps its structure.
-        return read_fasta(path, [(number, f">{path.stem}"), *content])
-    raise FileError(path, "this is not FASTA, Stockholm, Clustal, CT or BPSEQ", number)
+        return read_fasta(path, [(number, f">{file_stem(path)}"), *content])
+    raise FileError(path, f"this is not {_FORMATS}", number)
 
 
 def _not_empty(block: Block, path: Path) -> Block:

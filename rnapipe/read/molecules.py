@@ -1,13 +1,16 @@
 """Reading single RNAs with their structures, for pairwise alignment."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from rnapipe.errors import FileError
+from rnapipe.formats.records import Block
 from rnapipe.model.molecule import Molecule
 from rnapipe.model.names import Namer
 from rnapipe.read.blocks import read_blocks
+from rnapipe.read.sources import list_sources
 
 
 class Given(NamedTuple):
@@ -16,18 +19,26 @@ class Given(NamedTuple):
 
 
 def read_molecules(path: Path, namer: Namer) -> list[Given]:
-    """Every RNA of a file. One without a structure of its own takes its alignment's SS_cons."""
-    entries: list[Given] = []
-    for block in read_blocks(path):
-        if isinstance(block, FileError):
-            raise block
-        for record in block.records:
-            name = namer.unique(record.name or f"sequence{len(entries) + 1}")
-            record = replace(record, name=name)
-            if not record.structure:
-                record.add_structure(block.consensus.structure, block.consensus.structure_line)
-            molecule = record.molecule(path)
-            if not molecule.sequence:
-                raise FileError(path, f"{name!r} has no bases", record.line)
-            entries.append(Given(molecule, bare=not record.structure))
-    return entries
+    """Every RNA of a file, a folder or a sample sheet."""
+    found: list[Given] = []
+    for entry in list_sources([path]):
+        for block in read_blocks(entry.path):
+            if isinstance(block, FileError):
+                raise block
+            found += block_molecules(block, entry.path, namer, len(found))
+    if not found:
+        raise FileError(path, "there are no sequences")
+    return found
+
+
+def block_molecules(block: Block, path: Path, namer: Namer, before: int = 0) -> Iterator[Given]:
+    """One without a structure of its own takes its alignment's SS_cons."""
+    needs_consensus = not all(record.structure for record in block.records)
+    consensus = block.consensus_pairs(path) if needs_consensus else []
+    for number, record in enumerate(block.records, before + 1):
+        name = namer.unique(record.name or f"sequence{number}")
+        molecule = replace(record, name=name).molecule(path, consensus)
+        if not molecule.sequence:
+            raise FileError(path, f"{name!r} has no bases", record.line)
+        bare = not (record.structure or block.consensus) and record.probabilities is None
+        yield Given(molecule, bare)

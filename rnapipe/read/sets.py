@@ -1,5 +1,6 @@
 """Reading sets of homologs."""
 
+import logging
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, islice
@@ -30,6 +31,8 @@ class Reading(NamedTuple):
 
 
 _Named = tuple[str, HomologSet | FileError, Site | None]
+
+log = logging.getLogger(__name__)
 
 
 def read_sets(path: str | PathLike[str]) -> list[HomologSet]:
@@ -103,6 +106,12 @@ def _prefixed(prefix: str, title: str) -> str:
 
 
 def _to_set(name: str, block: Block, path: Path) -> HomologSet:
+    try:
+        block.consensus_pairs(path)
+        if any("-" in record.row for record in block.records):
+            block.check_aligned(path)
+    except FileError as error:
+        log.warning("%s. The sequences can still be used without it.", error)
     namer = Namer()
     names = tuple(namer.unique(r.name or f"sequence{n}") for n, r in enumerate(block.records, 1))
     molecules = tuple(

@@ -1,9 +1,7 @@
 """The commands that the benchmark's rules call. They are not part of the public interface."""
 
 import json
-import logging
 import pickle
-import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -11,26 +9,17 @@ from typing import Any
 
 import click
 
-from rnapipe.errors import RnapipeError, explain
 from rnapipe.parallel import on_workers
+from rnapipe.pipeline.job import PATH, output_option, run_job, settings_option
 from rnapipe.pipeline.rfam_options import Options
 from rnapipe.pipeline.shards import read_shards, write_shard
 from rnapipe.settings import Settings
 
-_PATH = click.Path(path_type=Path)
-_settings = click.option(
-    "--settings", required=True, type=lambda text: Settings(**json.loads(text))
-)
-_output = click.option("--output", required=True, type=_PATH)
-
-
-@click.group()
-def job() -> None:
-    logging.basicConfig(level=logging.WARNING, format="%(message)s")
+job = click.Group()
 
 
 @job.command()
-@_output
+@output_option
 @click.argument("url")
 def download(output: Path, url: str) -> None:
     from rnapipe.rfam.download import download
@@ -39,10 +28,10 @@ def download(output: Path, url: str) -> None:
 
 
 @job.command()
-@_settings
+@settings_option
 @click.option("--options", required=True, type=lambda text: Options(**json.loads(text)))
-@_output
-@click.argument("seeds", type=_PATH)
+@output_option
+@click.argument("seeds", type=PATH)
 def select(settings: Settings, options: Options, output: Path, seeds: Path) -> None:
     from rnapipe.rfam.selection import select
 
@@ -51,10 +40,10 @@ def select(settings: Settings, options: Options, output: Path, seeds: Path) -> N
 
 @job.command()
 @click.argument("experiment", type=click.Choice(["pairs", "sets"]))
-@_settings
+@settings_option
 @click.option("--workers", required=True, type=int)
-@_output
-@click.argument("selected", type=_PATH)
+@output_option
+@click.argument("selected", type=PATH)
 def run(experiment: str, settings: Settings, workers: int, output: Path, selected: Path) -> None:
     from rnapipe.rfam.experiments import align_pair, search_set
 
@@ -67,9 +56,9 @@ def run(experiment: str, settings: Settings, workers: int, output: Path, selecte
 
 
 @job.command()
-@_settings
-@_output
-@click.argument("inputs", nargs=3, type=_PATH)
+@settings_option
+@output_option
+@click.argument("inputs", nargs=3, type=PATH)
 def report(settings: Settings, output: Path, inputs: tuple[Path, Path, Path]) -> None:
     """INPUTS: the selection, and the results for the pairs and for the sets."""
     from rnapipe.rfam.report import write_report
@@ -80,7 +69,4 @@ def report(settings: Settings, output: Path, inputs: tuple[Path, Path, Path]) ->
 
 
 if __name__ == "__main__":
-    try:
-        job()
-    except (RnapipeError, OSError) as error:
-        sys.exit(f"rnapipe: error: {explain(error)}")
+    run_job(job)

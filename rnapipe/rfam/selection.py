@@ -16,7 +16,7 @@ from rnapipe.model.alphabet import BASES, NO_PAIR, PAIR_TYPE, UNKNOWN, encode
 from rnapipe.model.arrays import Floats
 from rnapipe.model.homologs import MultipleAlignment
 from rnapipe.model.names import Namer
-from rnapipe.model.structure import Pair, knots, parse_brackets
+from rnapipe.model.structure import Pair, knots
 from rnapipe.pipeline.rfam_options import Options
 from rnapipe.read.blocks import read_blocks
 from rnapipe.read.sources import list_sources
@@ -96,17 +96,16 @@ def _families(
             try:
                 if length > options.max_length:
                     raise RnapipeError("too long")
-                yield _family(name, block, settings.min_length, options.max_length)
+                yield _family(name, block, path, settings.min_length, options.max_length)
             except RnapipeError as error:
                 yield FamilyRow(name, "unused", len(block.records), length, str(error))
 
 
-def _family(name: str, block: Block, shortest: int, longest: int) -> CuratedSet:
+def _family(name: str, block: Block, path: Path, shortest: int, longest: int) -> CuratedSet:
     """Its distinct members, each with the consensus pairs that it can form."""
-    structure = block.consensus.structure
-    if len(structure) != len(block.records[0].row):
-        raise RnapipeError("there is no SS_cons as long as the alignment")
-    pairs, namer = parse_brackets(structure), Namer()
+    if not block.consensus:
+        raise RnapipeError("there is no SS_cons")
+    pairs, namer = block.consensus_pairs(Path(path.name)), Namer()
     members: dict[str, tuple[str, str]] = {}
     for record in block.records:
         sequence = record.row.replace("-", "")

@@ -2,9 +2,12 @@ import pytest
 
 from rnapipe import Settings
 from rnapipe.pipeline import stages
+from rnapipe.pipeline.plan import Plan
 from rnapipe.pipeline.ranking import q_values
+from rnapipe.pipeline.reuse import forget
 from rnapipe.pipeline.shards import Refusal, read_shards
 from rnapipe.pipeline.splitting import split_input
+from rnapipe.settings import DEFAULTS
 from tests.support import EXAMPLE
 
 
@@ -38,3 +41,35 @@ def test_q_values_follow_benjamini_and_hochberg():
         [0.004, 0.05333, 0.05333, 0.8]
     )
     assert (q_value(0.5), q_value(0.9)) == (0.8, 1)
+
+
+def test_a_rerun_computes_only_what_changed_or_failed(tmp_path, monkeypatch):
+    def run(names, settings=DEFAULTS):
+        """Each result is the number of the run that computed it."""
+        nonlocal runs
+        runs += 1
+        reads, folds = ([tmp_path / s / f"{n}.shard" for n in "01"] for s in ("read", "fold"))
+        split_input([tmp_path / f"{name}.fa" for name in names], reads, settings)
+        for read, fold in reversed(list(zip(reads, folds, strict=True))):
+            fold.unlink(missing_ok=True)  # as Snakemake does
+            stages.run_stage("fold", [read], fold, settings, stages.Limits(1, 1))
+        return ["failed" if isinstance(r, Refusal) else r for r in read_shards(folds)]
+
+    runs = 0
+    monkeypatch.setitem(stages.STAGES, "fold", lambda h, _: runs // (runs > 1 or h.name != "d"))
+    for name in "abcdef":
+        (tmp_path / f"{name}.fa").write_text(f">x\n{'ACGU' * 9}\n>y\n{'ACGG' * 9}\n")
+    assert run("abcd") == [1, 1, 1, "failed"]
+    (tmp_path / "a.fa").write_text(f">x\n{'ACGU' * 9}\n>y\n{'ACGC' * 9}\n")
+    assert run("efabcd") == [2, 2, 2, 1, 1, 2]  # b has moved to the next shard
+    assert run("abcd", Settings(threshold=0.1)) == [3] * 4
+    forget(tmp_path)
+    assert run("abcd", Settings(threshold=0.1)) == [4] * 4
+
+
+@pytest.mark.parametrize(
+    ("cores", "shards", "sets", "threads"),
+    [(2, 2, 500, 1), (2, 2, 1, 8), (16, 4, 500, 4), (3, 2, 500, 3), (64, 2, 500, 8)],
+)
+def test_jobs_of_many_sets_share_the_cores(cores, shards, sets, threads):
+    assert Plan.from_config({"shards": shards}).local_threads(cores, sets) == threads

@@ -7,7 +7,7 @@ import pytest
 from Bio import AlignIO
 
 from rnapipe import analyse, read_sets
-from rnapipe.jit import cache_root
+from rnapipe.cache import cache_root
 from rnapipe.model.structure import knots, parse_brackets
 from tests.support import EXAMPLE, execute, needs_program, read_table, snakemake
 
@@ -17,6 +17,7 @@ RESULTS = [
     "alignments.sto",
     "pseudoknots.bed",
     "summary.txt",
+    "report.html",
     "run.json",
 ]
 

@@ -6,6 +6,7 @@ dependencies:
   - python >=3.11
   - biopython >=1.84
   - click >=8.2
+  - jinja2 >=3.1
   - jsonschema >=4.18
   - matplotlib-base >=3.8
   - numba >=0.61

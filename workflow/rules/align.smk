@@ -11,7 +11,7 @@ rule align:
         LOGS / "align" / "{shard}.log",
     conda:
         "../envs/rnapipe.yaml"
-    threads: PLAN.threads
+    threads: stage_threads
     resources:
         mem_mb=memory_mb,
         runtime=runtime_minutes,

@@ -8,7 +8,8 @@ from snakemake.settings.types import DeploymentMethod
 import rnapipe
 from rnapipe.pipeline.lock import hold
 from rnapipe.pipeline.plan import FIRST_READ_BY, Plan
-from rnapipe.pipeline.progress import SHARES, Progress
+from rnapipe.pipeline.progress import SHARES, Progress, read_count
+from rnapipe.pipeline.reuse import forget
 
 try:
     PLAN = Plan.from_config(config)
@@ -66,6 +67,12 @@ def settings_of(stage):
     return lambda wildcards: PLAN.settings_json(stage)
 
 
+def stage_threads(wildcards, input):
+    if workflow.remote_exec or not workflow.local_exec:
+        return PLAN.threads
+    return PLAN.local_threads(workflow.cores, sets=read_count(Path(input.shards[0])))
+
+
 def memory_mb(wildcards, threads, attempt):
     return PLAN.memory_mb(threads) * attempt
 
@@ -79,6 +86,8 @@ def start_run():
         hold(WORK / "lock")
     except rnapipe.RnapipeError as error:
         raise WorkflowError(str(error)) from None
+    if workflow.dag_settings.forceall or workflow.dag_settings.forcerun:
+        forget(WORK)
     if not is_benchmark():
         shards = {stage: all_shards(stage) for stage in ("read", *SHARES)}
         Progress(shards, {stage: stamp(stage) for stage in FIRST_READ_BY}).watch()
@@ -92,3 +101,5 @@ def print_summary():
     summary = Path((rules.rfam_report if is_benchmark() else rules.tables).output.summary)
     if summary.exists():
         print(f"\n{summary.read_text(encoding='utf-8')}\nResults are in {summary.parent.resolve()}")
+        if (page := summary.with_name("report.html")).exists():
+            print(f"Start with {page.resolve()}")

@@ -9,7 +9,7 @@ rule consensus:
         LOGS / "consensus" / "{shard}.log",
     conda:
         "../envs/rnapipe.yaml"
-    threads: PLAN.threads
+    threads: stage_threads
     resources:
         mem_mb=memory_mb,
         runtime=runtime_minutes,

@@ -10,7 +10,7 @@ rule fold:
         LOGS / "fold" / "{shard}.log",
     conda:
         "../envs/rnapipe.yaml"
-    threads: PLAN.threads
+    threads: stage_threads
     resources:
         mem_mb=memory_mb,
         runtime=runtime_minutes,

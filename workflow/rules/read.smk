@@ -2,6 +2,7 @@ rule read:
     """Read and check every set, and deal the sets out to the shards."""
     input:
         stamp=stamp("read"),
+        awaited=PLAN.awaited,
     output:
         shards=all_shards("read"),
     log:

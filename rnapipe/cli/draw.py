@@ -1,0 +1,133 @@
+"""`rnapipe draw`: the report's figures, and those of pairwise alignments, as files."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+import rnapipe
+from rnapipe.cli.common import INPUT, with_structure
+from rnapipe.cli.views import Aligned
+from rnapipe.errors import FileError, RnapipeError
+from rnapipe.formats.atomic import whole_file
+from rnapipe.formats.records import Block
+from rnapipe.model.homologs import MultipleAlignment
+from rnapipe.model.names import Namer
+from rnapipe.read.blocks import read_blocks
+from rnapipe.read.molecules import read_molecules
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Drawing = Callable[[], "Figure"]
+
+_KINDS = ("svg", "pdf", "png")
+
+
+@click.command()
+@click.argument("paths", metavar="DIR | FILE [FILE]", nargs=-1, required=True, type=INPUT)
+@click.option(
+    "-o",
+    "--output",
+    required=True,
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="A file that ends in .svg, .pdf or .png.",
+)
+@click.option("--set", "name", metavar="NAME", help="A set or a locus.  [default: the best]")
+@click.option("--knot", type=click.IntRange(1), help="Its number in the set.  [default: 1]")
+@click.option("--genome", is_flag=True, help="Plot a screen's knots along the genome.")
+@click.option("--pair", nargs=2, metavar="A B", help="Which RNAs, if there are more than two.")
+def draw(
+    paths: tuple[Path, ...],
+    output: Path,
+    name: str | None,
+    knot: int | None,
+    genome: bool,
+    pair: tuple[str, str] | None,
+) -> None:
+    """Draw a hit of the results in DIR, or the alignment of two RNAs.
+
+    The Stockholm that `rnapipe align` writes is drawn as it is. Other RNAs are aligned first.
+    """
+    from rnapipe.figures.style import render
+
+    kind = output.suffix.lower().removeprefix(".")
+    if kind not in _KINDS:
+        raise click.BadParameter("the name must end in .svg, .pdf or .png", param_hint="-o")
+    of_results = paths[0].is_dir() and not pair
+    if len(paths) > (1 if of_results else 2):
+        raise click.UsageError("give one folder of results, or one or two files")
+    if (name or knot or genome) and not of_results:
+        raise click.UsageError("--set, --knot and --genome need a folder of results, and no --pair")
+    if genome and (name or knot):
+        raise click.UsageError("--genome draws all sets")
+    if of_results:
+        drawing = _genome(paths[0]) if genome else _hit(paths[0], name, knot)
+    else:
+        drawing = _written_pair(paths, pair) or _aligned_pair(paths, pair)
+    with whole_file(output, binary=True) as file:
+        file.write(render(drawing, kind))
+
+
+def _genome(folder: Path) -> Drawing:
+    from rnapipe.report.hits import Genome
+    from rnapipe.report.results import Results
+
+    genome = Genome.of(Results(folder))
+    if genome is None:
+        raise FileError(folder, "no knot of these results has genome coordinates")
+    return genome.figure
+
+
+def _hit(folder: Path, name: str | None, number: int | None) -> Drawing:
+    from rnapipe.report.hits import load_hits
+    from rnapipe.report.results import Knot, Results
+
+    results = Results(folder)
+    for knot in results.rows(Knot):
+        if name in (None, knot.set, knot.locus) and number in (None, knot.knot):
+            return load_hits(results, [knot])[0].figure
+    wanted = f"knot {number or 1}" + (f" of {name!r}" if name else "")
+    raise FileError(folder / "pseudoknots.tsv", f"there is no {wanted}")
+
+
+def _written_pair(paths: Sequence[Path], pair: tuple[str, str] | None) -> Drawing | None:
+    """Of a Stockholm file whose alignments each have two rows and a consensus."""
+    from rnapipe.figures.structures import draw_pair
+
+    path, found = paths[0], list[Block]()
+    for block in read_blocks(path) if len(paths) == 1 and path.is_file() else ():
+        if isinstance(block, FileError) or len(block.records) != 2 or not block.consensus:
+            return None
+        if pair is None or sorted(pair) == sorted(record.name for record in block.records):
+            found.append(block)
+    if len(found) > 1 and pair is None:
+        raise FileError(path, f"there are {len(found)} alignments: choose one with --pair A B")
+    if not found:
+        return None
+    records, matched = found[0].records, found[0].consensus_pairs(path)
+    names, rows = zip(*((record.name, record.row) for record in records), strict=True)
+    structures = [record.paired_columns(len(rows[0]), path) or matched for record in records]
+    alignment = MultipleAlignment(names, rows, (0, 0))
+    return partial(draw_pair, alignment, structures, matched, f"{len(matched)} matched pairs")
+
+
+def _aligned_pair(paths: Sequence[Path], pair: tuple[str, str] | None) -> Drawing:
+    from rnapipe.figures.structures import draw_pair
+
+    namer = Namer()
+    rnas = {rna.molecule.name: (rna, p) for p in paths for rna in read_molecules(p, namer)}
+    if pair is None and len(rnas) != 2:
+        advice = "choose two with --pair A B" if len(rnas) > 2 else "give a second file"
+        raise FileError(paths[0], f"expected two RNAs, not {len(rnas)}: {advice}")
+    if absent := [name for name in pair or () if name not in rnas]:
+        raise RnapipeError(f"there is no RNA named {absent[0]!r} in {' or '.join(map(str, paths))}")
+    a, b = (with_structure(*rnas[name]) for name in pair or rnas)
+    aligned = Aligned(a, b, result := rnapipe.align(a, b))
+    proof = "optimal" if result.optimal else f"at least {result.lower_bound:.10g}"
+    details = f"{len(result.matched_arcs)} matched pairs · cost {result.cost:.10g} ({proof})"
+    alignment = MultipleAlignment((a.name, b.name), result.rows, (0, 0))
+    structures = [aligned.structure(side) for side in (0, 1)]
+    return partial(draw_pair, alignment, structures, aligned.consensus(), details)

@@ -1,0 +1,173 @@
+"""`rnapipe fold`, `msa` and `evidence`: one stage each, without the workflow."""
+
+import shutil
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import rnapipe
+from rnapipe.cli.common import INPUT, open_output, output_option, threads_option
+from rnapipe.cli.config import ConfigCommand, config_option
+from rnapipe.errors import FileError, RnapipeError
+from rnapipe.formats.stockholm import format_stockholm
+from rnapipe.formats.table import TableWriter
+from rnapipe.model.names import Namer
+from rnapipe.model.structure import dot_bracket
+from rnapipe.parallel import HELPERS
+from rnapipe.read.blocks import read_blocks
+from rnapipe.read.molecules import read_molecules
+
+if TYPE_CHECKING:
+    from rnapipe.pipeline.shards import InputSet
+
+_EVIDENCE_FILES = {
+    **{name: f"{name}.tsv" for name in ("pseudoknots", "sets", "basepairs", "members")},
+    "stockholm": "alignments.sto",
+}
+
+
+def _stage(*layouts: str) -> Callable[[Callable[..., None]], click.Command]:
+    """A command with the options that all stages share. The first layout is the default."""
+
+    def decorate(function: Callable[..., None]) -> click.Command:
+        choice = click.Choice(layouts)
+        for parameter in (
+            output_option,
+            config_option,
+            click.option("--format", "layout", type=choice, default=layouts[0], show_default=True),
+            click.argument("path", metavar="FILE", type=INPUT),
+        ):
+            function = parameter(function)
+        return click.command(cls=ConfigCommand)(function)
+
+    return decorate
+
+
+@_stage("dot-bracket", "pairs", "knots")
+def fold(path: Path, layout: str, config: dict[str, Any], output: Path | None) -> None:
+    """Fold each sequence, knots included.
+
+    dot-bracket is the structure of least free energy. pairs lists the probable pairs, and knots
+    the local knots, that the workflow goes on with. Structures in FILE are not used.
+    """
+    from rnapipe.fold.stage import fold_molecule
+
+    settings = rnapipe.Settings.from_config(config)
+    rnas = [rnapipe.Molecule(m.sequence, name=m.name) for m, _ in read_molecules(path, Namer())]
+    if len(longest := max(rnas, key=len)) > settings.max_length:
+        sizes = f"{len(longest)} bases, and max_length is {settings.max_length}"
+        raise FileError(path, f"too long: {longest.name!r} has {sizes}")
+    with open_output(output) as file:
+        if layout == "dot-bracket":
+            for rna in rnas:
+                best = rnapipe.KnotFolder(
+                    rna.sequence, settings.max_knot_span
+                ).minimum_free_energy()
+                structure = dot_bracket(best.pairs, len(rna))
+                file.write(f">{rna.name}\n{rna.sequence}\n{structure} ({best.energy:.2f})\n")
+        elif layout == "pairs":
+            TableWriter(file, ("sequence", "i", "j", "probability")).write(
+                (rna.name, i + 1, j + 1, round(probability, 4))
+                for rna in (fold_molecule(each, settings).structure for each in rnas)
+                for (i, j), probability in zip(rna.pairs, rna.probabilities or (), strict=True)
+            )
+        else:
+            TableWriter(file, ("sequence", "start", "end", "energy", "structure")).write(
+                (rna.name, k.start + 1, k.stop, k.energy, k.cut_from(rna).to_dot_bracket())
+                for rna in rnas
+                for k in fold_molecule(rna, settings).knots
+            )
+
+
+@_stage("stockholm", "fasta")
+@threads_option
+def msa(path: Path, layout: str, config: dict[str, Any], output: Path | None, threads: int) -> None:
+    """Make a multiple alignment of each set of homologs."""
+    settings, written = rnapipe.Settings.from_config(config), 0
+    HELPERS.set(threads)
+    with open_output(output) as file:
+        for entry in _usable_sets(path, settings):
+            homologs = entry.content
+            assert isinstance(homologs, rnapipe.HomologSet)
+            compared = rnapipe.compare_set(homologs, rnapipe.fold_set(homologs, settings), settings)
+            for alignment in rnapipe.align_set(homologs, compared, settings):
+                if layout == "stockholm":
+                    features = {"ID": "_".join(entry.name.split())}
+                    file.write(format_stockholm(alignment, None, features))
+                elif written:
+                    raise FileError(path, "FASTA cannot hold several alignments: use stockholm")
+                else:
+                    rows = zip(alignment.names, alignment.rows, strict=True)
+                    file.writelines(f">{name}\n{row}\n" for name, row in rows)
+                written += 1
+
+
+@_stage(*_EVIDENCE_FILES)
+@threads_option
+def evidence(
+    path: Path, layout: str, config: dict[str, Any], output: Path | None, threads: int
+) -> None:
+    """Weigh the evidence for a pseudoknot in each given alignment.
+
+    The formats are the files of the same names that `rnapipe run` writes.
+    """
+    from rnapipe.pipeline.tables import write_tables
+
+    settings = rnapipe.Settings.from_config(config | {"alignment": "keep"})
+    HELPERS.set(threads)
+
+    def stages(entry: "InputSet") -> tuple[object, ...]:
+        homologs = entry.content
+        assert isinstance(homologs, rnapipe.HomologSet)
+        if homologs.alignment is None:
+            _refuse_ragged(entry.path)
+        foldings = rnapipe.fold_set(homologs, settings)
+        compared = rnapipe.compare_set(homologs, foldings, settings)
+        alignments = rnapipe.align_set(homologs, compared, settings)
+        findings = rnapipe.weigh_evidence(homologs, foldings, alignments, settings)
+        _warn(entry.name, *findings.notes)
+        return entry, foldings, compared, findings
+
+    with TemporaryDirectory() as scratch, open_output(output) as file:
+        write_tables(map(stages, _usable_sets(path, settings)), Path(scratch), settings)
+        with Path(scratch, _EVIDENCE_FILES[layout]).open(encoding="utf-8") as table:
+            shutil.copyfileobj(table, file)
+
+
+def _usable_sets(path: Path, settings: "rnapipe.Settings") -> Iterator["InputSet"]:
+    """Says which are skipped. An unreadable one is an error, and so is having none left."""
+    from rnapipe.pipeline.shards import Refusal
+    from rnapipe.pipeline.splitting import admitted
+    from rnapipe.read.sets import read_entries
+    from rnapipe.read.sources import list_sources
+
+    usable = 0
+    for reading in read_entries(list_sources([path]), settings):
+        if isinstance(reading.content, FileError):
+            raise reading.content
+        entry = admitted(reading, settings)
+        if isinstance(entry.content, Refusal):
+            _warn(entry.name, f"skipped: {entry.content.message}")
+        else:
+            _warn(entry.name, *entry.notes)
+            usable += 1
+            yield entry
+    if not usable:
+        raise FileError(path, "there is no set that can be analysed")
+
+
+def _refuse_ragged(path: Path) -> None:
+    try:
+        for block in read_blocks(path):
+            if not isinstance(block, FileError):
+                block.check_aligned(path)
+    except FileError as error:
+        raise RnapipeError(f"{error}. `rnapipe msa` aligns sequences.") from None
+
+
+def _warn(name: str, *notes: str) -> None:
+    for note in notes:
+        click.echo(f"{name}: {note}", err=True)

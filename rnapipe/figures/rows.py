@@ -1,0 +1,133 @@
+"""The rows of an alignment, with each paired base coloured by its kind of change."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from rnapipe.evidence.changes import KINDS, kinds_of_change
+from rnapipe.figures.sheet import MARGIN, Sheet
+from rnapipe.figures.style import DARK_FILLS, FAINT, FILLS, INK, MUTED, WIDTH, label
+from rnapipe.model.arrays import Ints
+from rnapipe.model.homologs import MultipleAlignment
+from rnapipe.model.structure import Pair, dot_bracket
+
+SKIPPED = -1  # in place of a run of columns that is not shown
+
+_ADVANCE = 0.6021  # of a letter of DejaVu Sans Mono, for its size
+_SMALLEST, _LARGEST = 7.5, 11
+_NAME_SIZE, _LONGEST_NAME = 7, 22
+
+
+class Rows(NamedTuple):
+    names: Sequence[str]
+    texts: Sequence[str]
+    kinds: Ints  # (rows, columns) indices into KINDS
+
+    @classmethod
+    def of(cls, alignment: MultipleAlignment, pairs: Iterable[Pair]) -> "Rows":
+        codes = alignment.codes()
+        kinds = np.full(codes.shape, KINDS.index("unknown"))
+        for i, j in pairs:
+            kinds[:, i] = kinds[:, j] = kinds_of_change(codes[:, i], codes[:, j])[1]
+        return cls(alignment.names, alignment.rows, kinds)
+
+    def most_telling(self, count: int, columns: Sequence[int]) -> "Rows":
+        """The first row, and then those that each add most changes that are not yet shown."""
+        changes = [
+            {(column, text[column]) for column in columns if KINDS[kinds[column]] in FILLS}
+            for text, kinds in zip(self.texts, self.kinds, strict=True)
+        ]
+        chosen, shown = [0], set(changes[0])
+        while len(chosen) < min(count, len(changes)):
+            others = (row for row in range(len(changes)) if row not in chosen)
+            chosen.append(max(others, key=lambda row: len(changes[row] - shown)))
+            shown |= changes[chosen[-1]]
+        chosen.sort()
+        names, texts = ([each[row] for row in chosen] for each in (self.names, self.texts))
+        return Rows(names, texts, self.kinds[chosen])
+
+
+def draw_rows(sheet: Sheet, rows: Rows, columns: Sequence[int], pairs: Mapping[Pair, str]) -> None:
+    """`pairs` have the colours of their arcs. The columns are wrapped to fit."""
+    names = [label(name, _LONGEST_NAME) for name in rows.names]
+    left = MARGIN + max(*map(len, names), 9) * _NAME_SIZE * _ADVANCE + 6
+    room = WIDTH - MARGIN - left
+    per_line = math.ceil(len(columns) / math.ceil(len(columns) / (room // (_SMALLEST * _ADVANCE))))
+    size = min(room / per_line / _ADVANCE, _LARGEST)
+    structure = dot_bracket(pairs, len(rows.texts[0]))
+    colours = {column: colour for pair, colour in pairs.items() for column in pair}
+    for start in range(0, len(columns), per_line):
+        line = _Line(sheet, columns[start : start + per_line], left, size)
+        line.numbers()
+        line.structure(structure, colours)
+        for name, text, kinds in zip(names, rows.texts, rows.kinds, strict=True):
+            line.row(name, text, [KINDS[kind] for kind in kinds])
+        sheet.y += 7
+    legend = {
+        f"{kind} (lower case)" if kind == "contradicting" else kind: fill
+        for kind, fill in FILLS.items()
+    }
+    sheet.legend(legend, left)
+
+
+class _Line(NamedTuple):
+    """One paragraph of the wrapped alignment. Each method fills the sheet's next line."""
+
+    sheet: Sheet
+    columns: Sequence[int]
+    left: float
+    size: float
+
+    def numbers(self) -> None:
+        for at, column in enumerate(self.columns):
+            if column % 10 == 9 and column != SKIPPED:
+                x, number = self._x(at + 0.5), str(column + 1)
+                self.sheet.text(x, self.sheet.y + 6, number, size=6, ha="center", color=MUTED)
+        self.sheet.y += 8
+
+    def structure(self, symbols: str, colours: Mapping[int, str]) -> None:
+        self._letters([symbols[column] for column in self.columns], INK)
+        self._name("structure", MUTED)
+        self.sheet.y += 1.2 * self.size
+        for colour in sorted(set(colours.values()), key=lambda each: (each != FAINT, each)):
+            self._fill([colours.get(column) == colour for column in self.columns], colour, 2.5)
+        self.sheet.y += 4
+
+    def row(self, name: str, text: str, kinds: Sequence[str]) -> None:
+        cells = [
+            (
+                text[column].lower() if kinds[column] == "contradicting" else text[column],
+                kinds[column],
+            )
+            for column in self.columns
+        ]
+        for filled, colour in FILLS.items():
+            self._fill([kind == filled for _, kind in cells], colour, 1.2 * self.size - 0.5)
+        self._letters([" " if kind in DARK_FILLS else base for base, kind in cells], INK)
+        self._letters([base if kind in DARK_FILLS else " " for base, kind in cells], "white")
+        self._name(name, INK)
+        self.sheet.y += 1.2 * self.size
+
+    def _x(self, at: float) -> float:
+        return self.left + at * self.size * _ADVANCE
+
+    def _name(self, name: str, colour: str) -> None:
+        baseline = self.sheet.y + 0.92 * self.size
+        self.sheet.text(MARGIN, baseline, name, size=_NAME_SIZE, family="monospace", color=colour)
+
+    def _letters(self, letters: Sequence[str], colour: str) -> None:
+        skipped = "…" if colour == INK else " "
+        text = "".join(
+            skipped if c == SKIPPED else x for c, x in zip(self.columns, letters, strict=True)
+        )
+        if text.strip():
+            x, baseline = self._x(len(text) - len(text.lstrip())), self.sheet.y + 0.92 * self.size
+            self.sheet.text(x, baseline, text.strip(), colour, size=self.size, family="monospace")
+
+    def _fill(self, filled: Sequence[bool], colour: str, height: float) -> None:
+        shown = np.array(filled) & (np.array(self.columns) != SKIPPED)
+        runs = np.flatnonzero(np.diff(shown, prepend=False, append=False)).reshape(-1, 2)
+        boxes = [(self._x(a), self.sheet.y, self._x(b) - self._x(a), height) for a, b in runs]
+        self.sheet.boxes(boxes, colour)

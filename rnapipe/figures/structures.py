@@ -1,0 +1,86 @@
+"""The figure of a knot in its alignment, and that of two aligned RNAs."""
+
+from collections.abc import Collection, Mapping, Sequence
+from itertools import groupby
+
+from matplotlib.figure import Figure
+
+from rnapipe.evidence.changes import KINDS
+from rnapipe.figures.arcs import Arcs, draw_arcs
+from rnapipe.figures.rows import SKIPPED, Rows, draw_rows
+from rnapipe.figures.sheet import MARGIN, Sheet
+from rnapipe.figures.style import ABOVE, BELOW, FAINT, MUTED, label
+from rnapipe.model.homologs import MultipleAlignment
+from rnapipe.model.structure import Pair, nested_part, span
+
+_MOST_ROWS = 16
+_WHOLE_UP_TO = 170  # columns; of a longer knot only the strands are shown
+_CONTEXT = 4  # columns on each side
+
+
+def knot_colours(pairs: Collection[Pair], knot: Collection[Pair]) -> dict[Pair, str]:
+    nested = set(nested_part(pairs))
+    return {p: (ABOVE if p in nested else BELOW) if p in knot else FAINT for p in pairs}
+
+
+def draw_knot(
+    alignment: MultipleAlignment,
+    helix_of: Mapping[Pair, int],
+    knot: Sequence[Pair],
+    heading: tuple[str, str],
+) -> Figure:
+    """`helix_of` has all consensus pairs, and `knot` those that make this knot."""
+    sheet, colours, nested = Sheet(), knot_colours(helix_of, knot), set(nested_part(helix_of))
+    sheet.heading(label(heading[0], 70), label(heading[1], 115))
+    stems = [list(stem) for _, stem in groupby(sorted(knot), helix_of.get)]
+    badges = {stem[len(stem) // 2]: str(helix_of[stem[0]]) for stem in stems}
+    above, below = (
+        Arcs(
+            *({p: x for p, x in each.items() if (p in nested) == up} for each in (colours, badges))
+        )
+        for up in (True, False)
+    )
+    draw_arcs(sheet, alignment.width, above, below)
+    legend = {"the knot's nested helices": ABOVE, "its crossing helices": BELOW}
+    sheet.legend(legend | ({"other helices": FAINT} if len(knot) < len(helix_of) else {}))
+    sheet.y += 6
+    columns = _shown_columns(knot, alignment.width)
+    in_view = {pair: colour for pair, colour in colours.items() if set(pair) <= set(columns)}
+    rows = Rows.of(alignment, in_view).most_telling(_MOST_ROWS, [c for p in knot for c in p])
+    draw_rows(sheet, rows, columns, in_view)
+    if len(rows.names) < len(alignment.names):
+        note = f"{len(rows.names)} of {len(alignment.names)} sequences, chosen to show most changes"
+        sheet.text(MARGIN, sheet.y + 6, note, size=7, color=MUTED)
+        sheet.y += 9
+    return sheet.finish()
+
+
+def draw_pair(
+    alignment: MultipleAlignment,
+    structures: Sequence[Sequence[Pair]],
+    matched: Sequence[Pair],
+    details: str,
+) -> Figure:
+    """The first RNA's pairs go above the ruler, and the second's below. All are in columns."""
+    sheet, (a, b), colours = Sheet(), alignment.names, knot_colours(matched, set(matched))
+    sheet.heading(f"{label(a, 27)} (above) and {label(b, 27)} (below)", details)
+    sides = (Arcs({pair: colours.get(pair, FAINT) for pair in pairs}) for pairs in structures)
+    draw_arcs(sheet, alignment.width, *sides)
+    sheet.legend({"matched pairs": ABOVE, "matched, and crossing those": BELOW, "unmatched": FAINT})
+    sheet.y += 6
+    rows = Rows.of(alignment, matched)
+    # Neither of two rows is the commoner, so a change belongs to both.
+    changed = (rows.kinds <= KINDS.index("compensatory")).all(axis=0)
+    rows.kinds[:, changed] = rows.kinds[:, changed].max(axis=0)
+    draw_rows(sheet, rows, range(alignment.width), colours)
+    return sheet.finish()
+
+
+def _shown_columns(knot: Sequence[Pair], width: int) -> list[int]:
+    start, stop = span(knot)
+    whole = range(max(start - _CONTEXT, 0), min(stop + _CONTEXT, width))
+    if len(whole) <= _WHOLE_UP_TO:
+        return list(whole)
+    near = {end + step for pair in knot for end in pair for step in range(-_CONTEXT, _CONTEXT + 1)}
+    runs = groupby(whole, near.__contains__)
+    return [column for shown, run in runs for column in (run if shown else [SKIPPED])]

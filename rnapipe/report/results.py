@@ -1,0 +1,131 @@
+"""Reading a folder of results back. Tables are streamed, as a screen's can be very long."""
+
+import json
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+from rnapipe.errors import FileError
+from rnapipe.formats.stockholm import read_stockholm, split_stockholm
+from rnapipe.formats.table import read_table
+from rnapipe.formats.text import stream_lines
+from rnapipe.model.homologs import MultipleAlignment
+from rnapipe.versions import FORMAT_VERSION
+
+
+class Set(NamedTuple):
+    """As in the other rows, a default stands for an empty cell, or a column that came later."""
+
+    set: str
+    status: str
+    message: str = ""
+    verdict: str = ""
+    sequences: int = 0
+    divergence: float = -1.0  # only a set with an alignment has one
+
+
+class Knot(NamedTuple):
+    set: str
+    knot: int
+    score: float
+    p_value: float
+    q_value: float
+    type: str
+    compensatory: int
+    consistent: int
+    contradicting: int
+    crossing_compensatory: bool
+    locus: str = ""
+    chromosome: str = ""
+    start: int = 0
+    end: int = 0
+    strand: str = ""
+
+
+class Locus(NamedTuple):
+    locus: str
+    chromosome: str
+    start: int
+    end: int
+    strand: str
+    p_value: float
+
+
+class Member(NamedTuple):
+    set: str
+    knot: int
+    sequence: str
+    start: int
+    end: int
+    structure: str
+    bases: str
+    strand: str
+
+
+class BasePair(NamedTuple):
+    set: str
+    column_i: int
+    column_j: int
+    helix: int
+    compensatory: int
+    consistent: int
+    contradicting: int
+    covariation: float
+    knot: int = 0
+
+    @property
+    def columns(self) -> tuple[int, int]:
+        """0-based."""
+        return self.column_i - 1, self.column_j - 1
+
+
+Row = TypeVar("Row", Set, Knot, Locus, Member, BasePair)
+_TABLES = {
+    Set: "sets",
+    Knot: "pseudoknots",
+    Locus: "loci",
+    Member: "members",
+    BasePair: "basepairs",
+}
+
+
+class Results:
+    def __init__(self, folder: Path) -> None:
+        self.folder, path = folder, folder / "run.json"
+        try:
+            self.record: dict[str, Any] = json.loads(path.read_bytes())
+            version, self.alpha = int(self.record["format"]), self.record["settings"]["alpha"]
+        except OSError as error:
+            raise FileError(folder, f"this is not a folder of results: {error.strerror}") from None
+        except (ValueError, KeyError, TypeError):
+            raise FileError(path, "this is not the record of a run") from None
+        if version > FORMAT_VERSION:
+            raise FileError(path, f"the results have format {version}: use a later rnapipe")
+
+    def rows(self, kind: type[Row], sets: Collection[str] | None = None) -> Iterator[Row]:
+        path = self.folder / f"{_TABLES[kind]}.tsv"
+        for number, cells in read_table(path):
+            if sets is None or cells.get("set") in sets:
+                try:
+                    yield kind(**dict(_typed(kind, cells)))
+                except (TypeError, ValueError):
+                    raise FileError(path, "a cell is missing or damaged", number) from None
+
+    def alignments(self, sets: Collection[str]) -> dict[str, MultipleAlignment]:
+        """By their order, since Stockholm cannot hold every name."""
+        path, found = self.folder / "alignments.sto", {}
+        aligned = (row.set for row in self.rows(Set) if row.divergence >= 0)
+        for name, lines in zip(aligned, split_stockholm(path, stream_lines(path)), strict=False):
+            if name in sets:
+                records = read_stockholm(path, lines).records
+                names, rows = zip(*((record.name, record.row) for record in records), strict=True)
+                found[name] = MultipleAlignment(names, rows, (0,) * len(rows))
+        if missing := sorted(set(sets) - set(found)):
+            raise FileError(path, f"there is no alignment of {missing[0]!r}")
+        return found
+
+
+def _typed(kind: type[Row], cells: dict[str, str]) -> Iterator[tuple[str, Any]]:
+    for name, convert in kind.__annotations__.items():
+        if cell := cells.get(name):
+            yield name, cell == "true" if convert is bool else convert(cell)

@@ -1,0 +1,39 @@
+import pytest
+
+from rnapipe import Settings, align_set, compare_set, fold_set, weigh_evidence
+from rnapipe.formats.sheet import Entry
+from rnapipe.pipeline.shards import Refusal
+from rnapipe.pipeline.splitting import admitted
+from rnapipe.pipeline.tables import write_tables
+from rnapipe.read.sets import read_entries
+from tests.support import EXAMPLE, MARKUP
+
+
+@pytest.fixture(scope="session")
+def awkward_results(tmp_path_factory):
+    """The tables of a run whose names would act on a page or a spreadsheet."""
+    folder, settings = tmp_path_factory.mktemp("awkward"), Settings()
+    corona = (EXAMPLE / "Corona_pk3.fa").read_text().replace("\n>", "\n><b>$x$--&", 1)
+    (folder / "corona.fa").write_text(corona)
+    (folder / "alone.fa").write_text(">a\n" + "ACGU" * 10)
+    (folder / "protein.fa").write_text("><i>\nMKLFE\n")
+    entries = [
+        Entry(folder / "alone.fa"),
+        Entry(EXAMPLE / "simulated_nested_1.fa", "nested 10"),
+        Entry(folder / "corona.fa", MARKUP),
+        Entry(folder / "protein.fa"),
+        Entry(EXAMPLE / "simulated_knot_1.fa", "=1+1"),
+        Entry(EXAMPLE / "simulated_nested_2.fa", "nested_9"),
+    ]
+
+    def stages(entry):
+        if isinstance(homologs := entry.content, Refusal):
+            return entry, homologs, homologs, homologs
+        foldings = fold_set(homologs)
+        compared = compare_set(homologs, foldings)
+        findings = weigh_evidence(homologs, foldings, align_set(homologs, compared))
+        return entry, foldings, compared, findings
+
+    sets = (admitted(reading, settings) for reading in read_entries(entries))
+    write_tables(map(stages, sets), folder, settings)
+    return folder

@@ -1,0 +1,28 @@
+#!/usr/bin/env bash
+# Installs rnapipe as users do, in a clean environment outside the checkout, and runs it there.
+set -euo pipefail
+checkout=$(cd "$(dirname "$0")/.." && pwd)
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch"
+unset PYTHONPATH
+export RNAPIPE_CACHE_DIR=$scratch/kernels
+
+"${PYTHON:-python3}" -m venv environment
+export PATH=$scratch/environment/bin:$PATH
+pip wheel --quiet --no-deps --wheel-dir wheels "$checkout"
+pip install --quiet wheels/*.whl
+
+rnapipe run -o results --cores 2 >run.log 2>&1 || { cat run.log; exit 1; }
+grep -q 'Compiling kernels' run.log
+grep -q '^Corona_pk3.ok..covarying_knot' results/sets.tsv
+grep -q 'Corona_pk3' results/report.html
+
+# Of the last commit. Its files are new to numba, so it is only planned, to spare a compilation.
+pip install --quiet --force-reinstall --no-deps "git+file://$checkout"
+rnapipe init project
+(cd project && snakemake --cores 1 --dry-run) >plan.log 2>&1 || { cat plan.log; exit 1; }
+grep -q html_report plan.log
+rnapipe draw results -o best.pdf
+
+echo "rnapipe runs from a wheel, and installs from git."

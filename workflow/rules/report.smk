@@ -1,0 +1,26 @@
+rule html_report:
+    """One page that works offline, and its figures as files."""
+    input:
+        rules.tables.output,
+    output:
+        page=report(OUT / "report.html", caption="../report/page.rst", category="Report"),
+        figures=report(
+            directory(OUT / "figures"),
+            patterns=["{figure}.svg"],
+            caption="../report/figure.rst",
+            category="Figures",
+        ),
+    log:
+        LOGS / "report.log",
+    conda:
+        "../envs/rnapipe.yaml"
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=runtime_minutes,
+    params:
+        job=job_command,
+        folder=subpath(output.page, parent=True),
+    shell:
+        "{params.job:q} report --figures {output.figures:q} --output {output.page:q}"
+        " -- {params.folder:q} 2>&1 | tee {log:q} >&2"
