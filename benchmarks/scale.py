@@ -34,7 +34,7 @@ def measure(sets: Path, count: int, cores: int) -> None:
 
 
 @click.command(help=__doc__)
-@click.option("--sizes", default="1000,10000", show_default=True, help="Runs on two cores.")
+@click.option("--sizes", default="1000,10000", show_default=True, help="Each on one core and two.")
 @click.option("--dry-run", default=100_000, show_default=True, help="Sets for the dry run.")
 def main(sizes: str, dry_run: int) -> None:
     families = (simulate_family(seed, 120, 3).homologs for seed in range(_DISTINCT))
@@ -43,9 +43,9 @@ def main(sizes: str, dry_run: int) -> None:
         run_workflow(Path(scratch, "warm-up"), 2, ["outdir=results"])
         print("| Sets | Cores | Wall s | CPU ms a set | Outside the stages | Largest job, MB |")
         print("|---|---|---|---|---|---|")
-        for number, count in enumerate(map(int, sizes.split(","))):
+        for count in map(int, sizes.split(",")):
             sets = write_sets(Path(scratch, str(count)), texts, count)
-            for cores in (2,) if number else (1, 2):
+            for cores in (1, 2):
                 measure(sets, count, cores)
         sets, started = write_sets(Path(scratch, "dry"), texts, dry_run), time.perf_counter()
         command = [sys.executable, "-m", "snakemake", "--snakefile", str(SNAKEFILE), "--dry-run"]

@@ -1,6 +1,6 @@
 """From a set's alignments to its findings."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from statistics import mean
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from rnapipe.evidence.significance import Null, Traits
 from rnapipe.evidence.structure import Consensus, find_consensus
 from rnapipe.fold.stage import Folding
 from rnapipe.model.alphabet import NO_PAIR, PAIR_TYPE
+from rnapipe.model.arrays import Ints
 from rnapipe.model.homologs import MultipleAlignment
 from rnapipe.model.structure import Pair, dot_bracket, helices, knot_type, span
 
@@ -22,6 +23,7 @@ class Weighed(NamedTuple):
     alignment: MultipleAlignment
     consensus: Consensus
     traits: Traits
+    columns: Ints  # those that are not mostly gaps
 
 
 def best_consensus(
@@ -35,12 +37,12 @@ def best_consensus(
         measured = measure_pairs(alignment, [row.views for row in rows], scope)
         consensus = find_consensus(measured, default_model(), scope.local)
         traits = Traits.of([len(row.structure) for row in rows], measured, consensus.nested_score)
-        found.append(Weighed(alignment, consensus, traits))
+        found.append(Weighed(alignment, consensus, traits, measured.columns))
     return max(found, key=lambda each: each.consensus.score, default=None)
 
 
 def describe(weighed: Weighed, null: Null) -> Findings:
-    alignment, consensus, traits = weighed
+    alignment, consensus, traits, _ = weighed
     codes = alignment.codes()
     knot_of = {p: number for number, k in enumerate(consensus.knots, 1) for p in k.pairs}
     pairs = {
@@ -51,7 +53,7 @@ def describe(weighed: Weighed, null: Null) -> Findings:
             count_changes(codes[:, i], codes[:, j]),
             consensus.covariation[i, j],
         )
-        for number, helix in enumerate(helices(consensus.covariation, _HELIX_LOOP), 1)
+        for number, helix in enumerate(_helices(consensus.covariation, weighed.columns), 1)
         for i, j in helix
     }
     knots = []
@@ -66,6 +68,13 @@ def describe(weighed: Weighed, null: Null) -> Findings:
         for name in null.outside(traits)
     )
     return Findings(alignment, tuple(pairs.values()), tuple(knots), traits.divergence, notes)
+
+
+def _helices(pairs: Iterable[Pair], columns: Ints) -> list[list[Pair]]:
+    """An insertion in a few rows does not end one."""
+    rank = {column: index for index, column in enumerate(columns.tolist())}
+    kept = {(rank[i], rank[j]): (i, j) for i, j in pairs}
+    return [[kept[pair] for pair in helix] for helix in helices(kept, _HELIX_LOOP)]
 
 
 def _members(

@@ -1,5 +1,7 @@
 """Arc diagrams: base pairs as arcs above and below a ruler of columns."""
 
+import math
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -9,12 +11,13 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Affine2D
 
 from rnapipe.figures.sheet import MARGIN, Sheet
-from rnapipe.figures.style import FAINT, INK, MUTED, WIDTH
+from rnapipe.figures.style import FAINT, MUTED, WIDTH
 from rnapipe.model.structure import Pair
 
 _TALLEST = 64  # points
 _RULER = 11
 _BADGE = 5.5
+_TICK_ROOM = 22.0
 _HALF_CIRCLE = Path.arc(0, 180)
 
 
@@ -24,47 +27,63 @@ class Arcs(NamedTuple):
     colours: Mapping[Pair, str]
     badges: Mapping[Pair, str] = {}  # a label at the top of an arc
 
-
-def draw_arcs(sheet: Sheet, columns: int, above: Arcs, below: Arcs) -> None:
-    step = (WIDTH - 2 * MARGIN) / columns
-    radii = [max((j - i for i, j in side.colours), default=0) * step / 2 for side in (above, below)]
-    squash = min(1, _TALLEST / max(*radii, 1))
-    top = sheet.y + _BADGE + radii[0] * squash
-    _draw_side(sheet, above, step, top, -squash)
-    _draw_ruler(sheet, columns, step, top)
-    _draw_side(sheet, below, step, top + _RULER, squash)
-    sheet.y = top + _RULER + radii[1] * squash + _BADGE + 4
+    def within(self, columns: Sequence[int]) -> "Arcs":
+        at = {column: index for index, column in enumerate(columns)}
+        return Arcs(*({(at[i], at[j]): x for (i, j), x in each.items()} for each in self))
 
 
-def _draw_side(sheet: Sheet, side: Arcs, step: float, foot: float, rise: float) -> None:
-    def centre_and_radius(i: int, j: int) -> tuple[float, float]:
-        return MARGIN + (i + j + 1) * step / 2, (j - i) * step / 2
+class _Scale(NamedTuple):
+    step: float  # points for a column
+    widest: int  # columns under any arc
 
+    def height(self, columns: int) -> float:
+        """Half a circle, if that fits. Long arcs flatten most, so that local knots stay clear."""
+        return min(columns * self.step / 2, _TALLEST * (columns / self.widest) ** 0.6)
+
+    def middle(self, pair: Pair) -> float:
+        return MARGIN + (sum(pair) + 1) * self.step / 2
+
+
+def draw_arcs(sheet: Sheet, columns: Sequence[int], above: Arcs, below: Arcs) -> None:
+    """`columns` are those that the ruler shows, and include all that are paired."""
+    above, below = above.within(columns), below.within(columns)
+    up, down = (max((j - i for i, j in side.colours), default=0) for side in (above, below))
+    scale = _Scale((WIDTH - 2 * MARGIN) / len(columns), max(up, down, 1))
+    top = sheet.y + _BADGE + scale.height(up)
+    _draw_side(sheet, above, scale, top, -1)
+    _draw_ruler(sheet, columns, scale.step, top)
+    _draw_side(sheet, below, scale, top + _RULER, 1)
+    sheet.y = top + _RULER + scale.height(down) + _BADGE + 4
+
+
+def _draw_side(sheet: Sheet, side: Arcs, scale: _Scale, foot: float, sign: int) -> None:
     def arc(pair: Pair) -> Path:
-        centre, radius = centre_and_radius(*pair)
-        shape = Affine2D().scale(radius, radius * rise).translate(centre, foot)
-        return shape.transform_path(_HALF_CIRCLE)
+        columns = pair[1] - pair[0]
+        shape = Affine2D().scale(columns * scale.step / 2, sign * scale.height(columns))
+        return shape.translate(scale.middle(pair), foot).transform_path(_HALF_CIRCLE)
 
-    width = min(max(0.6 * step * abs(rise), 0.4), 1.6)
+    closest = scale.height(scale.widest + 2) - scale.height(scale.widest)
     for colour in sorted(set(side.colours.values()), key=lambda each: (each != FAINT, each)):
         arcs = [arc(pair) for pair, its in side.colours.items() if its == colour]
-        sheet.lines(arcs, colour, width)
-    for pair, text in side.badges.items():
-        x, radius = centre_and_radius(*pair)
-        y = foot + rise / abs(rise) * max(radius * abs(rise), _BADGE + 1)
-        sheet.add(Circle((x, y), _BADGE, fc="white", ec=side.colours[pair], lw=1, zorder=2))
-        sheet.text(x, y + 2.3, text, size=6.5, ha="center", color=INK)
+        sheet.lines(arcs, colour, min(max(0.7 * closest, 0.45), 1.6))
+    placed: list[tuple[float, float]] = []
+    for (i, j), text in side.badges.items():
+        x, y = scale.middle((i, j)), foot + sign * max(scale.height(j - i), _BADGE + 1)
+        while any(math.dist((x, y), other) < 2 * _BADGE for other in placed):
+            x += 1
+        placed.append((x, y))
+        sheet.add(Circle((x, y), _BADGE, fc="white", ec=side.colours[i, j], lw=1, zorder=2))
+        sheet.text(x, y + 2.3, text, size=6.5, ha="center")
 
 
-def _draw_ruler(sheet: Sheet, columns: int, step: float, top: float) -> None:
-    sheet.boxes([(MARGIN, top, columns * step, _RULER)], "#F1F1F1")
-    for column in _ticks(columns):
-        x = MARGIN + (column - 0.5) * step
-        sheet.text(x, top + 7.9, str(column), size=6.5, ha="center", color=MUTED)
-    for x, end, align in ((MARGIN + 2, "5′", "left"), (WIDTH - MARGIN - 2, "3′", "right")):
-        sheet.text(x, top + 7.9, end, size=6.5, ha=align, color=MUTED)
-
-
-def _ticks(columns: int) -> Sequence[int]:
-    ticks = MaxNLocator(10, steps=[1, 2, 5, 10], integer=True).tick_values(0, columns)
-    return [int(tick) for tick in ticks if 0.04 < tick / columns < 0.96]
+def _draw_ruler(sheet: Sheet, columns: Sequence[int], step: float, top: float) -> None:
+    left, right = MARGIN, WIDTH - MARGIN
+    sheet.boxes([(left, top, right - left, _RULER)], "#F1F1F1")
+    sheet.text(left + 2, top + 7.9, "5′", MUTED, size=6.5)
+    sheet.text(right - 2, top + 7.9, "3′", MUTED, size=6.5, ha="right")
+    free = left + _TICK_ROOM
+    for tick in MaxNLocator(10, steps=[1, 2, 5, 10], integer=True).tick_values(0, columns[-1] + 1):
+        x = left + (bisect_left(columns, tick - 1) + 0.5) * step
+        if free <= x <= right - _TICK_ROOM:
+            sheet.text(x, top + 7.9, f"{tick:.0f}", MUTED, size=6.5, ha="center")
+            free = x + _TICK_ROOM

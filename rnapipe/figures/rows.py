@@ -33,18 +33,13 @@ class Rows(NamedTuple):
             kinds[:, i] = kinds[:, j] = kinds_of_change(codes[:, i], codes[:, j])[1]
         return cls(alignment.names, alignment.rows, kinds)
 
-    def most_telling(self, count: int, columns: Sequence[int]) -> "Rows":
-        """The first row, and then those that each add most changes that are not yet shown."""
-        changes = [
-            {(column, text[column]) for column in columns if KINDS[kinds[column]] in FILLS}
-            for text, kinds in zip(self.texts, self.kinds, strict=True)
-        ]
-        chosen, shown = [0], set(changes[0])
-        while len(chosen) < min(count, len(changes)):
-            others = (row for row in range(len(changes)) if row not in chosen)
-            chosen.append(max(others, key=lambda row: len(changes[row] - shown)))
-            shown |= changes[chosen[-1]]
-        chosen.sort()
+    def sample(self, count: int, columns: Sequence[int]) -> "Rows":
+        """If there are more: an even sample of those that differ in these columns."""
+        if len(self.texts) <= count:
+            return self
+        patterns = ["".join(text[column] for column in columns) for text in self.texts]
+        distinct = np.sort(np.unique(patterns, return_index=True)[1])
+        chosen = distinct[np.unique(np.linspace(0, len(distinct) - 1, count).astype(int))]
         names, texts = ([each[row] for row in chosen] for each in (self.names, self.texts))
         return Rows(names, texts, self.kinds[chosen])
 
@@ -81,9 +76,10 @@ class _Line(NamedTuple):
     size: float
 
     def numbers(self) -> None:
+        free = 0
         for at, column in enumerate(self.columns):
-            if column % 10 == 9 and column != SKIPPED:
-                x, number = self._x(at + 0.5), str(column + 1)
+            if column % 10 == 9 and column != SKIPPED and at >= free:
+                x, number, free = self._x(at + 0.5), str(column + 1), at + 5
                 self.sheet.text(x, self.sheet.y + 6, number, size=6, ha="center", color=MUTED)
         self.sheet.y += 8
 

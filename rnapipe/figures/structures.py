@@ -1,5 +1,6 @@
 """The figure of a knot in its alignment, and that of two aligned RNAs."""
 
+from bisect import bisect_left
 from collections.abc import Collection, Mapping, Sequence
 from itertools import groupby
 
@@ -10,11 +11,13 @@ from rnapipe.figures.arcs import Arcs, draw_arcs
 from rnapipe.figures.rows import SKIPPED, Rows, draw_rows
 from rnapipe.figures.sheet import MARGIN, Sheet
 from rnapipe.figures.style import ABOVE, BELOW, FAINT, MUTED, label
+from rnapipe.model.alphabet import GAP
 from rnapipe.model.homologs import MultipleAlignment
-from rnapipe.model.structure import Pair, nested_part, span
+from rnapipe.model.structure import Pair, nested_part
 
 _MOST_ROWS = 16
 _WHOLE_UP_TO = 170  # columns; of a longer knot only the strands are shown
+_COMMON = 0.25  # the share of the rows that an insertion needs, to be shown
 _CONTEXT = 4  # columns on each side
 
 
@@ -40,17 +43,22 @@ def draw_knot(
         )
         for up in (True, False)
     )
-    draw_arcs(sheet, alignment.width, above, below)
+    common = _common_columns(alignment, helix_of)
+    draw_arcs(sheet, common, above, below)
     legend = {"the knot's nested helices": ABOVE, "its crossing helices": BELOW}
     sheet.legend(legend | ({"other helices": FAINT} if len(knot) < len(helix_of) else {}))
     sheet.y += 6
-    columns = _shown_columns(knot, alignment.width)
+    columns = _around(knot, common)
     in_view = {pair: colour for pair, colour in colours.items() if set(pair) <= set(columns)}
-    rows = Rows.of(alignment, in_view).most_telling(_MOST_ROWS, [c for p in knot for c in p])
+    rows = Rows.of(alignment, in_view).sample(_MOST_ROWS, [c for p in knot for c in p])
     draw_rows(sheet, rows, columns, in_view)
+    notes = []
     if len(rows.names) < len(alignment.names):
-        note = f"{len(rows.names)} of {len(alignment.names)} sequences, chosen to show most changes"
-        sheet.text(MARGIN, sheet.y + 6, note, size=7, color=MUTED)
+        notes.append(f"A sample of {len(rows.names)} of the {len(alignment.names)} sequences.")
+    if len(common) < alignment.width:
+        notes.append(f"Insertions in under {_COMMON:.0%} of the sequences are left out.")
+    if notes:
+        sheet.text(MARGIN, sheet.y + 6, " ".join(notes), MUTED, size=7)
         sheet.y += 9
     return sheet.finish()
 
@@ -65,7 +73,7 @@ def draw_pair(
     sheet, (a, b), colours = Sheet(), alignment.names, knot_colours(matched, set(matched))
     sheet.heading(f"{label(a, 27)} (above) and {label(b, 27)} (below)", details)
     sides = (Arcs({pair: colours.get(pair, FAINT) for pair in pairs}) for pairs in structures)
-    draw_arcs(sheet, alignment.width, *sides)
+    draw_arcs(sheet, range(alignment.width), *sides)
     sheet.legend({"matched pairs": ABOVE, "matched, and crossing those": BELOW, "unmatched": FAINT})
     sheet.y += 6
     rows = Rows.of(alignment, matched)
@@ -76,11 +84,17 @@ def draw_pair(
     return sheet.finish()
 
 
-def _shown_columns(knot: Sequence[Pair], width: int) -> list[int]:
-    start, stop = span(knot)
-    whole = range(max(start - _CONTEXT, 0), min(stop + _CONTEXT, width))
-    if len(whole) <= _WHOLE_UP_TO:
-        return list(whole)
-    near = {end + step for pair in knot for end in pair for step in range(-_CONTEXT, _CONTEXT + 1)}
-    runs = groupby(whole, near.__contains__)
-    return [column for shown, run in runs for column in (run if shown else [SKIPPED])]
+def _common_columns(alignment: MultipleAlignment, pairs: Collection[Pair]) -> list[int]:
+    """The first row, which in a screen is the reference, keeps all its bases."""
+    present = alignment.codes() != GAP
+    common = present[0] | (present.mean(axis=0) >= _COMMON)
+    common[[column for pair in pairs for column in pair]] = True
+    return common.nonzero()[0].tolist()
+
+
+def _around(knot: Sequence[Pair], columns: Sequence[int]) -> list[int]:
+    ends = [bisect_left(columns, end) for pair in knot for end in pair]
+    whole = range(max(min(ends) - _CONTEXT, 0), min(max(ends) + _CONTEXT + 1, len(columns)))
+    near = {end + step for end in ends for step in range(-_CONTEXT, _CONTEXT + 1)}
+    runs = groupby(whole, lambda at: at in near or len(whole) <= _WHOLE_UP_TO)
+    return [c for shown, run in runs for c in ([columns[at] for at in run] if shown else [SKIPPED])]

@@ -4,6 +4,7 @@ import hashlib
 import json
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -142,9 +143,14 @@ class Plan:
 
 
 def as_intended(key: str, value: Any) -> Any:
-    """Undo the guesses of `--config`, which reads 2024 as a number and true as a word."""
+    """Undo the guesses of `--config` and YAML: 2024 as a number, true and 1e-3 as words."""
     if key in ("input", "outdir", "rfam_seeds", "reference", "regions") and type(value) is int:
         return str(value)
+    if key in ("reference", "regions") and value is None:
+        return ""
+    if key in ("alpha", "threshold", "max_set_minutes") and isinstance(value, str):
+        with suppress(ValueError):
+            return float(value)
     if key in ("export_library", "input_from_rule") and value in ("true", "false"):
         return value == "true"
     return value

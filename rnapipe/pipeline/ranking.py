@@ -45,8 +45,14 @@ class Ranking:
 def q_values(p_values: Sequence[float], tests: int) -> Callable[[float], float]:
     """Benjamini-Hochberg, as a function. The tests without a p-value here count as having 1.
 
-    A set's further knots are not further tests: each gets the q-value of the next set in rank.
+    A set's further knots are not further tests: each gets the rate of false calls at its p-value.
     """
     ranked = np.concatenate([np.sort(p_values), np.ones(tests - len(p_values))])
     adjusted = np.append(false_discovery_control(ranked) if tests else [], 1.0)
-    return lambda p_value: rounded(adjusted[np.searchsorted(ranked, p_value)])
+
+    def q_value(p_value: float) -> float:
+        called = int(np.searchsorted(ranked, p_value, "right"))
+        rate = p_value * tests / max(called, 1)
+        return rounded(min(rate, adjusted[np.searchsorted(ranked, p_value)]))
+
+    return q_value

@@ -45,15 +45,17 @@ def split_input(inputs: Sequence[Path], shards: Sequence[Path], settings: Settin
 
 
 def admitted(reading: Reading, settings: Settings) -> InputSet:
-    name, path, content, site = reading
+    name, path, content, site, notes = reading
     if isinstance(content, FileError):
         return InputSet(name, path, None, Refusal("failed", str(content)))
+    sequences = len(content.molecules)
     try:
-        return InputSet(name, path, len(content.molecules), *admit(content, settings), site)
+        homologs, left_out = admit(content, settings)
     except RnapipeError as error:
         return InputSet(
-            name, path, len(content.molecules), Refusal("skipped", str(error)), (), site
+            name, path, sequences, Refusal("skipped", "; ".join((str(error), *notes))), (), site
         )
+    return InputSet(name, path, sequences, homologs, notes + left_out, site)
 
 
 def _estimated_cost(entry: InputSet) -> float:

@@ -28,9 +28,8 @@ class Reading(NamedTuple):
     path: Path
     content: HomologSet | FileError
     site: Site | None = None
+    notes: tuple[str, ...] = ()
 
-
-_Named = tuple[str, HomologSet | FileError, Site | None]
 
 log = logging.getLogger(__name__)
 
@@ -41,6 +40,8 @@ def read_sets(path: str | PathLike[str]) -> list[HomologSet]:
     for reading in read_entries(list_sources([Path(path)])):
         if isinstance(reading.content, FileError):
             raise reading.content
+        for note in reading.notes:
+            log.warning("%s", note)
         sets.append(reading.content)
     return sets
 
@@ -54,17 +55,18 @@ def read_entries(entries: Iterable[Entry], settings: Settings | None = None) -> 
     screen, namer = Screen(settings or DEFAULTS, regions), Namer()
     for path, given_name in entries:
         stem = given_name or Path(path.name.removesuffix(".gz")).stem
-        for name, content, site in _read_file(path, stem, given_name, screen, settings is not None):
-            name = namer.unique(name)
+        for reading in _read_file(path, stem, given_name, screen, settings is not None):
+            name, content = namer.unique(reading.name), reading.content
             if isinstance(content, HomologSet):
                 content = replace(content, name=name)
-            yield Reading(name, path, content, site)
+            yield reading._replace(name=name, content=content)
 
 
-def _read_file(path: Path, stem: str, prefix: str, screen: Screen, cut: bool) -> Iterator[_Named]:
+def _read_file(path: Path, stem: str, prefix: str, screen: Screen, cut: bool) -> Iterator[Reading]:
     start = "".join(line for _, line in first_lines(path, 1))
     if is_maf(start) or is_rnaz(start):
-        yield from _of_sites(screen.maf(path) if is_maf(start) else screen.rnaz(path), stem, prefix)
+        sites = screen.maf(path) if is_maf(start) else screen.rnaz(path)
+        yield from _windows(path, sites, stem, prefix)
         return
     blocks = read_blocks(path)
     first = list(islice(blocks, 2))
@@ -78,27 +80,41 @@ def _read_file(path: Path, stem: str, prefix: str, screen: Screen, cut: bool) ->
                 raise block
             homologs = _to_set(name, block, path)
         except FileError as error:
-            yield name, error, None
+            yield Reading(name, path, error)
             continue
         too_long = max(map(len, homologs.molecules)) > screen.settings.max_length
         if cut and too_long and homologs.alignment and len(homologs.molecules) > 1:
-            yield from _of_sites(screen.long_alignment(path, homologs.alignment), name, prefix)
+            yield from _windows(path, screen.long_alignment(path, homologs.alignment), name, prefix)
             continue
-        yield name, homologs, None
+        yield Reading(name, path, homologs, notes=_harmless_faults(block, path))
         if screen.settings.strands == "both":
             site = whole_sequences(homologs).turned()
-            yield f"{name}(-)", site.homologs(name), site
+            yield Reading(f"{name}(-)", path, site.homologs(name), site)
 
 
-def _of_sites(sites: Iterable[Site | FileError], stem: str, prefix: str) -> Iterator[_Named]:
+def _windows(
+    path: Path, sites: Iterable[Site | FileError], stem: str, prefix: str
+) -> Iterator[Reading]:
     try:
         for site in sites:
             if isinstance(site, FileError):
-                yield stem, site, None
+                yield Reading(stem, path, site)
             else:
-                yield _prefixed(prefix, site.title), replace(site.homologs(stem), window=True), site
+                window = replace(site.homologs(stem), window=True)
+                yield Reading(_prefixed(prefix, site.title), path, window, site)
     except FileError as error:
-        yield stem, error, None
+        yield Reading(stem, path, error)
+
+
+def _harmless_faults(block: Block, path: Path) -> tuple[str, ...]:
+    """The search needs neither the consensus structure, nor the gaps of a FASTA file."""
+    try:
+        block.consensus_pairs(path)
+        if any("-" in record.row for record in block.records):
+            block.check_aligned(path)
+    except FileError as error:
+        return (f"{error}, so only the sequences were used",)
+    return ()
 
 
 def _prefixed(prefix: str, title: str) -> str:
@@ -106,12 +122,6 @@ def _prefixed(prefix: str, title: str) -> str:
 
 
 def _to_set(name: str, block: Block, path: Path) -> HomologSet:
-    try:
-        block.consensus_pairs(path)
-        if any("-" in record.row for record in block.records):
-            block.check_aligned(path)
-    except FileError as error:
-        log.warning("%s. The sequences can still be used without it.", error)
     namer = Namer()
     names = tuple(namer.unique(r.name or f"sequence{n}") for n, r in enumerate(block.records, 1))
     molecules = tuple(

@@ -43,7 +43,7 @@ class Hit:
     def title(self) -> str:
         knot = self.knot
         if knot.locus:
-            return f"{knot.locus}: {place(knot)}"
+            return f"{knot.locus}: {_place(knot)}"
         return f"{knot.set}, knot {knot.knot}"
 
     def helices(self) -> list[Helix]:
@@ -61,7 +61,7 @@ class Hit:
         knot, helix_of = self.knot, {pair.columns: pair.helix for pair in self.pairs}
         details = [knot.type, f"p = {knot.p_value:.2g}", f"q = {knot.q_value:.2g}"]
         details += [f"{len(self.alignment.names)} sequences"]
-        details += [f"window {knot.set}"] if knot.locus else [place(knot)] * bool(knot.chromosome)
+        details += [f"window {knot.set}"] if knot.locus else [_place(knot)] * bool(knot.chromosome)
         return draw_knot(
             self.alignment, helix_of, self._crossing, (self.title, " · ".join(details))
         )
@@ -87,8 +87,8 @@ def load_hits(results: Results, knots: Sequence[Knot]) -> list[Hit]:
     return hits
 
 
-def place(knot: Knot) -> str:
-    return f"{knot.chromosome}:{knot.start:,}–{knot.end:,} ({knot.strand})" if knot.start else ""
+def _place(knot: Knot) -> str:
+    return f"{knot.chromosome}:{knot.start:,}–{knot.end:,} ({knot.strand})"
 
 
 class Genome(NamedTuple):

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from rnapipe.figures.style import render
 from rnapipe.formats.atomic import whole_file
 from rnapipe.model.names import plain_name
-from rnapipe.report.hits import MOST_ROWS, Genome, Hit, load_hits, place
+from rnapipe.report.hits import MOST_ROWS, Genome, Hit, load_hits
 from rnapipe.report.results import Knot, Locus, Results, Set
 
 _MOST_HITS = 12
@@ -92,7 +92,7 @@ def _top_hits(knots: Sequence[Knot], alpha: float) -> list[Knot]:
 
 def _table_row(knot: Knot, verdict: str, card: int) -> list[object]:
     """The card's number, and then the cells in the order of the template's headings."""
-    where = (knot.locus, place(knot))
+    where = (knot.locus, knot.start, knot.end)
     figures = (knot.score, knot.p_value, knot.q_value)
     changes = (knot.compensatory, knot.consistent, knot.contradicting)
     return [card, knot.set, knot.knot, *where, verdict, knot.type, *figures, *changes]

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -8,7 +10,7 @@ from rnapipe.model.structure import knot_type, parse_brackets
 from rnapipe.pipeline.rfam_options import Options
 from rnapipe.rfam.measures import has_knot
 from rnapipe.rfam.selection import select
-from rnapipe.simulate.family import simulate_family
+from rnapipe.simulate.family import Style, simulate_family
 from tests.support import EXAMPLE, SHARED, homolog_set, needs_shared_data
 
 H_TYPE = "..((((((...[[[[[[))))))......]]]]]].."
@@ -180,3 +182,28 @@ def test_knot_free_families_are_rarely_called():
 
 def test_other_shapes_are_complex():
     assert knot_type(parse_brackets("(([[{{))]]}}"), 12) == "complex"
+
+
+def test_an_insertion_in_one_row_does_not_split_a_helix():
+    homologs = simulate_family(1, 60, 6, knot=True, style=Style(indel_rate=0)).homologs
+    before = analyse(homologs, Settings(alignment="keep"))
+    at = before.knots[0].pairs[1].columns[0]
+    rows = tuple(
+        row[:at] + ("-" if number else "A") * 5 + row[at:]
+        for number, row in enumerate(homologs.alignment.rows)
+    )
+    molecules = tuple(
+        Molecule(row.replace("-", ""), name=m.name)
+        for row, m in zip(rows, homologs.molecules, strict=True)
+    )
+    inserted = HomologSet("inserted", molecules, replace(homologs.alignment, rows=rows))
+    first, second = analyse(inserted, Settings(alignment="keep")).knots[0].pairs[:2]
+    assert second.columns[0] - first.columns[0] == 6 and first.helix == second.helix
+
+
+def test_a_window_has_only_knots_within_the_span():
+    window = replace(covarying(LONG_RANGE + H_TYPE), window=True)
+    for span, types in ((100, ["H-type"]), (150, ["H-type", "long-range"])):
+        findings = analyse(window, Settings(screen_span=span))
+        assert sorted(knot.type for knot in findings.knots if knot.p_value < 0.01) == types
+        assert all(stop - start <= span for start, stop in (k.columns for k in findings.knots))

@@ -54,8 +54,16 @@ def test_a_deep_and_long_knot_is_cut_to_what_tells():
     rows = tuple(row[:7] + "A" * 300 + row[7:] for row in (*ROWS[:1] * 40, ROWS[2]))
     shown = [text.get_text() for text in figure(rows, knot).findobj(Text)]
     assert "s40" in shown and "s39" not in shown
-    assert any(text.startswith("16 of 41 sequences") for text in shown)
+    assert "A sample of 2 of the 41 sequences." in shown
     assert "((..[[....…....))..]]" in shown
+
+
+def test_a_rare_insertion_is_left_out_unless_the_first_row_has_it():
+    rows = [f"{row[:1]}{'UUU' if n == 4 else '---'}{row[1:]}" for n, row in enumerate(ROWS)]
+    knot = [(i + 3 * (i > 0), j + 3) for i, j in KNOT]
+    for order, structure in ((1, "((..[[..))..]]"), (-1, "(...(..[[..))..]]")):
+        shown = [text.get_text() for text in figure(tuple(rows[::order]), knot).findobj(Text)]
+        assert structure in shown
 
 
 def test_chromosomes_are_side_by_side_in_their_natural_order():

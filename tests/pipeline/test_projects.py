@@ -31,7 +31,9 @@ def test_a_new_folder_runs_as_it_is_and_snakemake_reports_its_figures(tmp_path):
     folder = tmp_path / "my project"
     rnapipe("init", folder)
     config = (folder / "config.yaml").read_text()
-    (folder / "config.yaml").write_text(config.replace("samples.tsv", "Corona_pk3.fa"))
+    (folder / "config.yaml").write_text(
+        config.replace("samples.tsv", "Corona_pk3.fa").replace("alpha: 0.05", "alpha: 1e-2")
+    )
     assert "nothing was written" in rnapipe("init", folder, succeeds=False)
     execute("rnapipe", "run", cwd=folder)
     assert [row["set"] for row in read_table(folder / "results" / "sets.tsv")] == ["Corona_pk3"]

@@ -40,7 +40,7 @@ def test_q_values_follow_benjamini_and_hochberg():
     assert [q_value(p) for p in (0.001, 0.03, 0.04, 0.8)] == pytest.approx(
         [0.004, 0.05333, 0.05333, 0.8]
     )
-    assert (q_value(0.5), q_value(0.9)) == (0.8, 1)
+    assert [q_value(p) for p in (1e-6, 0.002, 0.6, 0.7, 0.9)] == [4e-6, 0.008, 0.8, 0.8, 0.9]
 
 
 def test_a_rerun_computes_only_what_changed_or_failed(tmp_path, monkeypatch):

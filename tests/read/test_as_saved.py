@@ -13,11 +13,13 @@ from Bio import AlignIO
 from rnapipe import HomologSet, Molecule, RnapipeError, fold_set, read_sets
 from rnapipe.fold.ensemble import pair_probabilities
 from rnapipe.formats import text as text_files
+from rnapipe.formats.sheet import Entry
 from rnapipe.formats.stockholm import format_stockholm
 from rnapipe.model.homologs import MultipleAlignment
 from rnapipe.model.names import Namer
 from rnapipe.model.structure import dot_bracket, wuss
 from rnapipe.read.molecules import read_molecules
+from rnapipe.read.sets import read_entries
 from tests.support import (
     EXAMPLE,
     SHARED,
@@ -275,3 +277,9 @@ def test_every_command_reads_the_files_of_rfam_and_other_tools():
     assert len(paths) > 95
     for path in paths:
         assert len(molecules(path)) >= len(read_sets(path)[0].molecules) >= 2, path
+
+
+def test_a_ragged_fasta_alignment_is_used_as_sequences_with_a_note(save):
+    (reading,) = read_entries([Entry(save(">a\nAC-GU\n>b\nACGU\n"))])
+    assert reading.content.alignment is None and len(reading.content.molecules) == 2
+    assert "saved, line 3: the alignment is ragged" in reading.notes[0]

@@ -17,6 +17,7 @@ let first = 0;
 
 function content(value, kind) {
   if (kind === "score") return value.toFixed(1);
+  if (kind === "position") return value ? value.toLocaleString("en") : "";
   if (kind === "probability") return value < 0.001 ? value.toExponential(1) : value.toPrecision(2);
   if (kind !== "verdict") return String(value);
   return Object.assign(document.createElement("span"), {
