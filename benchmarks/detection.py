@@ -56,7 +56,7 @@ def run_workflow(folder: Path, cores: int, config: Sequence[str]) -> float:
         str(cores),
     ]
     folder.mkdir(parents=True)
-    peak = 0
+    peak, started = 0, time.monotonic()
     with (folder / "snakemake.log").open("w") as log:
         run = psutil.Popen([*command, "--config", *config], cwd=folder, stdout=log, stderr=log)
         while run.poll() is None:
@@ -66,8 +66,10 @@ def run_workflow(folder: Path, cores: int, config: Sequence[str]) -> float:
                     # A forked worker has its job's command line.
                     jobs[tuple(process.cmdline())] += process.memory_full_info().pss
             peak = max([peak, *jobs.values()])
-            time.sleep(0.5)
-    if run.returncode:
+            # Looking takes CPU time from the jobs, so a long run is looked at less often.
+            with contextlib.suppress(psutil.TimeoutExpired):
+                run.wait(0.5 if time.monotonic() - started < 60 else 3)
+    if run.wait():
         raise click.ClickException((folder / "snakemake.log").read_text())
     return peak / 1e6
 

@@ -29,8 +29,14 @@ def measure(sets: Path, count: int, cores: int) -> None:
     wall, cpu = time.perf_counter() - started, user + system
     logs = "".join(path.read_text() for path in folder.glob("results/logs/*/*.log"))
     working = sum(map(float, re.findall(r"([\d.]+) s of CPU", logs)))
-    cells = f"{wall:.0f} | {1000 * cpu / count:.1f} | {1 - working / cpu:.1%} | {memory:.0f}"
-    print(f"| {count:,} | {cores} | {cells} |", flush=True)
+    cells = [
+        f"{count:,}",
+        str(cores),
+        f"{wall:.0f}",
+        f"{cpu / wall:.2f}",
+        f"{1000 * cpu / count:.0f}",
+    ]
+    print("|", " | ".join([*cells, f"{1 - working / cpu:.1%}", f"{memory:.0f}"]), "|", flush=True)
 
 
 @click.command(help=__doc__)
@@ -41,8 +47,8 @@ def main(sizes: str, dry_run: int) -> None:
     texts = ["".join(f">{m.name}\n{m.sequence}\n" for m in each.molecules) for each in families]
     with tempfile.TemporaryDirectory() as scratch:
         run_workflow(Path(scratch, "warm-up"), 2, ["outdir=results"])
-        print("| Sets | Cores | Wall s | CPU ms a set | Outside the stages | Largest job, MB |")
-        print("|---|---|---|---|---|---|")
+        print("| Sets | Cores | Wall s | Busy cores | CPU ms a set | Overhead | Largest job, MB |")
+        print("|---|---|---|---|---|---|---|")
         for count in map(int, sizes.split(",")):
             sets = write_sets(Path(scratch, str(count)), texts, count)
             for cores in (1, 2):

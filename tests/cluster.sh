@@ -71,11 +71,20 @@ await is_idle
 example=$(dirname "$0")/../rnapipe/data/example/samples.tsv
 settings=(--cores 2 --config shards=2 threads=1)
 rnapipe run "$example" -o "$scratch/local" "${settings[@]}"
+
+# The first try of one job is cancelled, to see it come back with more memory and time.
+tables() { squeue --noheader --states all --sort i --format "%k $1" | sed -n 's/^rule_tables[^ ]* //p'; }
+cancel_tables() { until [ -n "$(tables %i)" ]; do sleep 0.2; done; scancel "$(tables %i)"; }
+start cancel_tables
 rnapipe run "$example" -o "$scratch/cluster" "${settings[@]}" --slurm -- \
   --slurm-status-command squeue --slurm-no-account --slurm-init-seconds-before-status-checks 3 \
   --seconds-between-status-checks 2
 
 jobs=$(squeue --noheader --states COMPLETED | wc -l)
 [ "$jobs" -ge 11 ] || refuse "only $jobs jobs went through SLURM"
+for resource in %m %l; do
+  [ "$(tables $resource | sort -u | wc -l)" = 2 ] || refuse "the retry asked for the same $resource"
+done
+echo "test-cluster: the two tries of a job asked for" $(tables '%m,%l')
 diff --recursive --exclude work --exclude logs --exclude .snakemake "$scratch/local" "$scratch/cluster"
 echo "test-cluster: $jobs SLURM jobs gave the same results as a local run"

@@ -5,6 +5,7 @@ from rnapipe.formats.sheet import Entry
 from rnapipe.pipeline.shards import Refusal
 from rnapipe.pipeline.splitting import admitted
 from rnapipe.pipeline.tables import write_tables
+from rnapipe.pipeline.tabulate import tabulate
 from rnapipe.read.sets import read_entries
 from tests.support import EXAMPLE, MARKUP
 
@@ -35,5 +36,5 @@ def awkward_results(tmp_path_factory):
         return entry, foldings, compared, findings
 
     sets = (admitted(reading, settings) for reading in read_entries(entries))
-    write_tables(map(stages, sets), folder, settings)
+    write_tables((tabulate(stages(entry), settings) for entry in sets), folder, settings)
     return folder

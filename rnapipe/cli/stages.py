@@ -115,11 +115,12 @@ def evidence(
     The formats are the files of the same names that `rnapipe run` writes.
     """
     from rnapipe.pipeline.tables import write_tables
+    from rnapipe.pipeline.tabulate import Tabulated, tabulate
 
     settings = rnapipe.Settings.from_config(config | {"alignment": "keep"})
     HELPERS.set(threads)
 
-    def stages(entry: "InputSet") -> tuple[object, ...]:
+    def stages(entry: "InputSet") -> Tabulated:
         homologs = entry.content
         assert isinstance(homologs, rnapipe.HomologSet)
         if homologs.alignment is None:
@@ -129,7 +130,7 @@ def evidence(
         alignments = rnapipe.align_set(homologs, compared, settings)
         findings = rnapipe.weigh_evidence(homologs, foldings, alignments, settings)
         _warn(entry.name, *findings.notes)
-        return entry, foldings, compared, findings
+        return tabulate((entry, foldings, compared, findings), settings)
 
     with TemporaryDirectory() as scratch, open_output(output) as file:
         write_tables(map(stages, _usable_sets(path, settings)), Path(scratch), settings)

@@ -1,5 +1,5 @@
 $schema: https://json-schema.org/draft/2020-12/schema
-description: The settings of an rnapipe run. config/README.md explains each one.
+description: The settings of an rnapipe run. docs/configuration.md explains each one.
 type: object
 additionalProperties: false
 properties:

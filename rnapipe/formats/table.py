@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from io import StringIO
 from pathlib import Path
 from typing import IO
 
@@ -15,9 +16,13 @@ _FORMULA = re.compile(r"\s*([=@]|[-+].)")  # a sign alone is a strand
 _CONTROL = re.compile(r"[\x00-\x1f]")
 
 
+class _Tabs(csv.excel_tab):
+    lineterminator = "\n"
+
+
 class TableWriter:
     def __init__(self, file: IO[str], columns: Sequence[str]) -> None:
-        self._writer = csv.writer(file, delimiter="\t", lineterminator="\n")
+        self._writer = csv.writer(file, _Tabs)
         self._writer.writerow(map(format_cell, columns))
         self._width = len(columns)
 
@@ -27,13 +32,28 @@ class TableWriter:
             self._writer.writerow(map(format_cell, row))
 
 
-def read_table(path: Path) -> Iterator[tuple[int, dict[str, str]]]:
-    """The line number and the cells of each row that `TableWriter` wrote."""
+def format_rows(rows: Iterable[Sequence[Cell]]) -> str:
+    """Part of a table."""
+    text = StringIO()
+    csv.writer(text, _Tabs).writerows(map(format_cell, row) for row in rows)
+    return text.getvalue()
+
+
+def read_table(
+    path: Path, keys: Iterable[str] | None = None
+) -> Iterator[tuple[int, dict[str, str]]]:
+    """The line number and the cells of each row that `TableWriter` wrote.
+
+    With `keys`, only the rows that start with one of them are parsed.
+    """
+    wanted = None if keys is None else set(format_rows([key] for key in keys).split("\n"))
     csv.field_size_limit(MAX_HELD)
     header: list[str] = []
     for number, line in stream_lines(path):
+        if header and wanted is not None and line.partition("\t")[0] not in wanted:
+            continue
         try:
-            cells = [_unquoted(cell) for cell in next(csv.reader([line], delimiter="\t"))]
+            cells = [_unquoted(cell) for cell in next(csv.reader([line], _Tabs))]
         except csv.Error as error:
             raise FileError(path, str(error), number) from None
         if header:

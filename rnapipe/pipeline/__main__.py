@@ -4,9 +4,7 @@ Each imports what it needs when it runs, because every job pays for its imports.
 """
 
 import gc
-from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import click
 
@@ -71,13 +69,17 @@ def stage(
 
 @job.command()
 @settings_option
+@click.option("--workers", default=1)
 @output_option
 @_inputs
-def tables(settings: Settings, output: Path, inputs: tuple[Path, ...]) -> None:
+def tables(settings: Settings, workers: int, output: Path, inputs: tuple[Path, ...]) -> None:
     """INPUTS: all shards of the read stage, then of fold, align and evidence."""
     from rnapipe.pipeline.tables import write_tables
+    from rnapipe.pipeline.tabulate import tabulate_shards
 
-    write_tables(_side_by_side(inputs, stages=4), output, settings)
+    count = len(inputs) // 4
+    shards = [inputs[number::count] for number in range(count)]
+    write_tables(tabulate_shards(shards, settings, workers), output, settings)
 
 
 @job.command()
@@ -97,14 +99,9 @@ def libraries(output: Path, inputs: tuple[Path, ...]) -> None:
     """INPUTS: all shards of the read stage, then of align."""
     from rnapipe.pipeline.libraries import export_libraries
 
-    export_libraries(_side_by_side(inputs, stages=2), output)
-
-
-def _side_by_side(paths: tuple[Path, ...], stages: int) -> Iterator[Any]:
-    shards = len(paths) // stages
-    return zip(
-        *(read_shards(paths[k : k + shards]) for k in range(0, len(paths), shards)), strict=True
-    )
+    count = len(inputs) // 2
+    sets = zip(read_shards(inputs[:count]), read_shards(inputs[count:]), strict=True)
+    export_libraries(sets, output)
 
 
 if __name__ == "__main__":

@@ -8,14 +8,11 @@ import os
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
+from rnapipe.model.homologs import HomologSet
 from rnapipe.pipeline.shards import index_shard
+from rnapipe.versions import code_digest, library_versions
 
 _KEPT = ".kept"
-
-
-def key_of(*causes: object) -> bytes:
-    """Of everything that decides a result."""
-    return hashlib.blake2b(repr(causes).encode(), digest_size=16).digest()
 
 
 def keep(shard: Path) -> None:
@@ -32,7 +29,9 @@ def forget(work: Path) -> None:
 class Earlier:
     """The results of a shard and of its neighbours, between which a change moves a few sets."""
 
-    def __init__(self, shard: Path, files: ExitStack) -> None:
+    def __init__(self, shard: Path, causes: object, files: ExitStack) -> None:
+        """`causes` are all that decides a result, besides the set and the software."""
+        self._causes = repr((causes, code_digest(), library_versions()))
         self._places: dict[bytes, tuple[int, int, int]] = {}
         own = shard.with_suffix(_KEPT)
         kept = sorted({own, *shard.parent.glob(f"*{_KEPT}")})
@@ -41,6 +40,9 @@ class Earlier:
                 file = files.enter_context(path.open("rb"))
                 for key, start, size in index_shard(file):
                     self._places[key] = file.fileno(), size, start
+
+    def key(self, homologs: HomologSet) -> bytes:
+        return hashlib.blake2b(f"{self._causes}{homologs!r}".encode(), digest_size=16).digest()
 
     def pickled(self, key: bytes) -> bytes | None:
         return os.pread(*self._places[key]) if key in self._places else None

@@ -16,10 +16,9 @@ from rnapipe import analysis
 from rnapipe.errors import RnapipeError
 from rnapipe.parallel import HELPERS, CrashError, on_workers
 from rnapipe.pipeline.progress import counted
-from rnapipe.pipeline.reuse import Earlier, keep, key_of
+from rnapipe.pipeline.reuse import Earlier, keep
 from rnapipe.pipeline.shards import NO_KEY, Refusal, read_shards, write_keyed
 from rnapipe.settings import Settings
-from rnapipe.versions import code_digest, library_versions
 
 # Each takes the set, then the results of the earlier stages that its rule names, then the settings.
 STAGES: dict[str, Callable[..., Any]] = {
@@ -30,7 +29,8 @@ STAGES: dict[str, Callable[..., Any]] = {
 }
 
 _Record = tuple[bytes, bytes]  # a key and a pickle
-_REUSE: ContextVar[tuple[Earlier, bytes]] = ContextVar("reuse")
+# Workers inherit this as they fork. It is too large to send with every set.
+_EARLIER: ContextVar[Earlier] = ContextVar("earlier")
 
 log = logging.getLogger(__name__)
 
@@ -54,16 +54,9 @@ def run_stage(
     rows = zip(*(read_shards([path]) for path in inputs), strict=True)
     first = list(islice(rows, limits.workers))
     workers = max(len(first), 1)  # with fewer sets than that, each gets several cores
+    work = partial(_run_set, stage, settings, limits._replace(workers=limits.workers // workers))
     with ExitStack() as files:
-        earlier, causes = (
-            Earlier(output, files),
-            (stage, settings, code_digest(), library_versions()),
-        )
-        # The workers inherit the index as they fork: it is too large to send with every set.
-        _REUSE.set((earlier, key_of(causes)))
-        work = partial(
-            _run_set, stage, settings, limits._replace(workers=limits.workers // workers)
-        )
+        _EARLIER.set(Earlier(output, (stage, settings), files))
         results = on_workers(work, chain(first, rows), workers, partial(_crashed, stage))
         write_keyed(output, counted(results, output))
     keep(output)
@@ -77,9 +70,8 @@ def _run_set(stage: str, settings: Settings, limits: Limits, row: tuple[Any, ...
     arguments = (entry.content, *before)
     if refusal := next((each for each in arguments if isinstance(each, Refusal)), None):
         return NO_KEY, pickle.dumps(refusal)
-    earlier, causes = _REUSE.get()
-    key = key_of(causes, entry.content)
-    if pickled := earlier.pickled(key):
+    key = _EARLIER.get().key(entry.content)
+    if pickled := _EARLIER.get().pickled(key):
         return key, pickled
     HELPERS.set(limits.workers)
     # A kernel cannot be interrupted, so this timer is left to end the whole worker.

@@ -2,12 +2,12 @@
 
 from base64 import b64encode
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from matplotlib.figure import Figure
 
 from rnapipe.figures.style import render
@@ -38,36 +38,27 @@ def write_report(folder: Path, page: Path, figures: Path) -> None:
             file.write(svg)
         return f"data:image/svg+xml;base64,{b64encode(svg).decode()}"
 
-    knots = list(islice(results.rows(Knot), MOST_ROWS))
-    verdicts = {row.set: row.verdict for row in results.rows(Set, {knot.set for knot in knots})}
-
-    def verdict(knot: Knot) -> str:
-        if knot.p_value <= results.alpha:
-            return "covarying_knot" if knot.crossing_compensatory else "conserved_knot"
-        return verdicts[knot.set] if knot.knot == 1 else "no_knot"
-
-    cards = [
-        Card(
-            hit,
-            verdict(hit.knot),
-            image(hit.figure, f"{n:02d}_{plain_name(hit.knot.locus or hit.knot.set)}"),
-        )
-        for n, hit in enumerate(load_hits(results, _top_hits(knots, results.alpha)), 1)
-    ]
+    knots = _with_verdicts(list(islice(results.rows(Knot), MOST_ROWS)), results)
+    cards = []
+    for number, hit in enumerate(load_hits(results, _top_hits(knots, results.alpha)), 1):
+        name = f"{number:02d}_{plain_name(hit.knot.locus or hit.knot.set)}"
+        cards.append(Card(hit, knots[hit.knot], image(hit.figure, name)))
     genome, numbers = Genome.of(results), {card.hit.knot: n for n, card in enumerate(cards, 1)}
     problems = (row for row in results.rows(Set) if row.status != "ok")
-    values: dict[str, Any] = {
-        "record": results.record,
-        "alpha": results.alpha,
-        "counts": Counter(key for row in results.rows(Set) for key in (row.status, row.verdict)),
-        "knots": sum(1 for _ in results.rows(Knot)),
-        "discoveries": sum(k.knot == 1 and k.q_value <= results.alpha for k in results.rows(Knot)),
-        "loci": sum(1 for _ in results.rows(Locus)),
-        "genome": genome and image(genome.figure, "genome"),
-        "table": [_table_row(knot, verdict(knot), numbers.get(knot, 0)) for knot in knots],
-        "cards": cards,
-        "problems": list(islice(problems, _MOST_PROBLEMS)),
-    }
+    html = _template().render(
+        record=results.record,
+        alpha=results.alpha,
+        counts=_counts(results),
+        genome=genome and image(genome.figure, "genome"),
+        table=[_table_row(knot, verdict, numbers.get(knot, 0)) for knot, verdict in knots.items()],
+        cards=cards,
+        problems=list(islice(problems, _MOST_PROBLEMS)),
+    )
+    with whole_file(page) as file:
+        file.write(html)
+
+
+def _template() -> Template:
     templates = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
@@ -76,11 +67,34 @@ def write_report(folder: Path, page: Path, figures: Path) -> None:
         lstrip_blocks=True,
     )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    with whole_file(page) as file:
-        file.write(templates.get_template("report.html").render(values))
+    return templates.get_template("report.html")
 
 
-def _top_hits(knots: Sequence[Knot], alpha: float) -> list[Knot]:
+def _counts(results: Results) -> Counter[str]:
+    """Of the sets by status and by verdict, and of the whole of the other tables."""
+    counts = Counter(key for row in results.rows(Set) for key in (row.status, row.verdict))
+    counts["loci"] = sum(1 for _ in results.rows(Locus))
+    for knot in results.rows(Knot):
+        counts["knots"] += 1
+        counts["discoveries"] += knot.knot == 1 and knot.q_value <= results.alpha
+    return counts
+
+
+def _with_verdicts(knots: Sequence[Knot], results: Results) -> dict[Knot, str]:
+    """The verdict of a set is that of its first knot."""
+    of_sets = {row.set: row.verdict for row in results.rows(Set, {knot.set for knot in knots})}
+
+    def verdict(knot: Knot) -> str:
+        if knot.knot == 1:
+            return of_sets[knot.set]
+        if knot.p_value > results.alpha:
+            return "no_knot"
+        return "covarying_knot" if knot.crossing_compensatory else "conserved_knot"
+
+    return {knot: verdict(knot) for knot in knots}
+
+
+def _top_hits(knots: Iterable[Knot], alpha: float) -> list[Knot]:
     """One for each locus."""
     chosen: dict[str | Knot, Knot] = {}
     for knot in knots:

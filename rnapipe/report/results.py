@@ -104,12 +104,11 @@ class Results:
 
     def rows(self, kind: type[Row], sets: Collection[str] | None = None) -> Iterator[Row]:
         path = self.folder / f"{_TABLES[kind]}.tsv"
-        for number, cells in read_table(path):
-            if sets is None or cells.get("set") in sets:
-                try:
-                    yield kind(**dict(_typed(kind, cells)))
-                except (TypeError, ValueError):
-                    raise FileError(path, "a cell is missing or damaged", number) from None
+        for number, cells in read_table(path, sets):
+            try:
+                yield kind(**dict(_typed(kind, cells)))
+            except (TypeError, ValueError):
+                raise FileError(path, "a cell is missing or damaged", number) from None
 
     def alignments(self, sets: Collection[str]) -> dict[str, MultipleAlignment]:
         """By their order, since Stockholm cannot hold every name."""

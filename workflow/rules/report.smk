@@ -5,7 +5,7 @@ rule html_report:
     output:
         page=report(OUT / "report.html", caption="../report/page.rst", category="Report"),
         figures=report(
-            directory(OUT / "figures"),
+            directory(OUT / "report_figures"),
             patterns=["{figure}.svg"],
             caption="../report/figure.rst",
             category="Figures",

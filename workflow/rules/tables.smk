@@ -22,7 +22,7 @@ rule tables:
         LOGS / "tables.log",
     conda:
         "../envs/rnapipe.yaml"
-    threads: 1
+    threads: min(PLAN.threads, PLAN.shards)
     resources:
         mem_mb=memory_mb,
         runtime=runtime_minutes,
@@ -31,5 +31,5 @@ rule tables:
         settings=settings_of("tables"),
         folder=subpath(output.sets, parent=True),
     shell:
-        "{params.job:q} tables --settings {params.settings:q} --output {params.folder:q}"
-        " -- {input.shards:q} 2>&1 | tee {log:q} >&2"
+        "{params.job:q} tables --settings {params.settings:q} --workers {threads}"
+        " --output {params.folder:q} -- {input.shards:q} 2>&1 | tee {log:q} >&2"
