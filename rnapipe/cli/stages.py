@@ -63,9 +63,8 @@ def fold(path: Path, layout: str, config: dict[str, Any], output: Path | None) -
     with open_output(output) as file:
         if layout == "dot-bracket":
             for rna in rnas:
-                best = rnapipe.KnotFolder(
-                    rna.sequence, settings.max_knot_span
-                ).minimum_free_energy()
+                folder = rnapipe.KnotFolder(rna.sequence, settings.max_knot_span)
+                best = folder.minimum_free_energy()
                 structure = dot_bracket(best.pairs, len(rna))
                 file.write(f">{rna.name}\n{rna.sequence}\n{structure} ({best.energy:.2f})\n")
         elif layout == "pairs":

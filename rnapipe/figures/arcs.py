@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from matplotlib.patches import Circle
@@ -26,6 +26,9 @@ class Arcs(NamedTuple):
 
     colours: Mapping[Pair, str]
     badges: Mapping[Pair, str] = {}  # a label at the top of an arc
+
+    def only(self, pairs: Collection[Pair]) -> "Arcs":
+        return Arcs(*({pair: x for pair, x in each.items() if pair in pairs} for each in self))
 
     def within(self, columns: Sequence[int]) -> "Arcs":
         at = {column: index for index, column in enumerate(columns)}

@@ -8,7 +8,7 @@ import numpy as np
 
 from rnapipe.evidence.changes import KINDS, kinds_of_change
 from rnapipe.figures.sheet import MARGIN, Sheet
-from rnapipe.figures.style import DARK_FILLS, FAINT, FILLS, INK, MUTED, WIDTH, label
+from rnapipe.figures.style import DARK_FILLS, FILLS, INK, MUTED, WIDTH, label
 from rnapipe.model.arrays import Ints
 from rnapipe.model.homologs import MultipleAlignment
 from rnapipe.model.structure import Pair, dot_bracket
@@ -87,18 +87,13 @@ class _Line(NamedTuple):
         self._letters([symbols[column] for column in self.columns], INK)
         self._name("structure", MUTED)
         self.sheet.y += 1.2 * self.size
-        for colour in sorted(set(colours.values()), key=lambda each: (each != FAINT, each)):
+        for colour in sorted(set(colours.values())):
             self._fill([colours.get(column) == colour for column in self.columns], colour, 2.5)
         self.sheet.y += 4
 
     def row(self, name: str, text: str, kinds: Sequence[str]) -> None:
-        cells = [
-            (
-                text[column].lower() if kinds[column] == "contradicting" else text[column],
-                kinds[column],
-            )
-            for column in self.columns
-        ]
+        cased = [x.lower() if k == "contradicting" else x for x, k in zip(text, kinds, strict=True)]
+        cells = [(cased[column], kinds[column]) for column in self.columns]
         for filled, colour in FILLS.items():
             self._fill([kind == filled for _, kind in cells], colour, 1.2 * self.size - 0.5)
         self._letters([" " if kind in DARK_FILLS else base for base, kind in cells], INK)

@@ -34,17 +34,12 @@ def draw_knot(
 ) -> Figure:
     """`helix_of` has all consensus pairs, and `knot` those that make this knot."""
     sheet, colours, nested = Sheet(), knot_colours(helix_of, knot), set(nested_part(helix_of))
+    crossing = set(helix_of) - nested
     sheet.heading(label(heading[0], 70), label(heading[1], 115))
     stems = [list(stem) for _, stem in groupby(sorted(knot), helix_of.get)]
     badges = {stem[len(stem) // 2]: str(helix_of[stem[0]]) for stem in stems}
-    above, below = (
-        Arcs(
-            *({p: x for p, x in each.items() if (p in nested) == up} for each in (colours, badges))
-        )
-        for up in (True, False)
-    )
     common = _common_columns(alignment, helix_of)
-    draw_arcs(sheet, common, above, below)
+    draw_arcs(sheet, common, *(Arcs(colours, badges).only(side) for side in (nested, crossing)))
     legend = {"the knot's nested helices": ABOVE, "its crossing helices": BELOW}
     sheet.legend(legend | ({"other helices": FAINT} if len(knot) < len(helix_of) else {}))
     sheet.y += 6

@@ -88,9 +88,7 @@ class Plan:
         # From the input alone, so that more cores or another machine can resume the same run.
         text = sum(size * (_GZIP_RATIO if p.endswith(".gz") else 1) for p, _, size, _ in files)
         wanted = max(text / _BYTES_PER_SHARD, 1)
-        # Two shards keep a workstation busy. More should each be large beside their jobs' start.
-        fewer = max(min(wanted, 2), wanted / _LARGE_SHARD)
-        shards = config["shards"] or min(2 ** round(math.log2(fewer)), _MAX_AUTOMATIC_SHARDS)
+        shards = config["shards"] or _automatic_shards(wanted)
         return cls(
             settings,
             inputs,
@@ -140,6 +138,12 @@ class Plan:
     def memory_mb(self, workers: int) -> int:
         """Quadratic tables for the longest sequence allowed, in each worker."""
         return 300 + workers * (150 + round(250 * (self.settings.max_length / 1000) ** 2))
+
+
+def _automatic_shards(wanted: float) -> int:
+    """Two keep a workstation busy. More should each be large beside the start of their jobs."""
+    fewer = max(min(wanted, 2), wanted / _LARGE_SHARD)
+    return min(2 ** round(math.log2(fewer)), _MAX_AUTOMATIC_SHARDS)
 
 
 def as_intended(key: str, value: Any) -> Any:

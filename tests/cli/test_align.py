@@ -116,7 +116,7 @@ def test_bare_sequences_are_folded_and_open_ones_are_not(run):
         (CT[: CT.rindex("   16")], "input, line 1: the header promises 16 bases, and 15 follow"),
         (BPSEQ.replace("1 G 12", "1 G 11"), "input, line 3: base 1 names 11 as its partner"),
         (BPSEQ.replace("5 A 0\n", ""), "input, line 7: expected the line of base 5"),
-        (WUSS.replace("baa", "ba."), "input, line 3: in the structure of 'a'"),
+        (WUSS.replace("baa", "ba."), "input, line 3: in the structure of 'SS_cons'"),
         (">a\nACGU\n>b\n", "input, line 3: 'b' has no bases"),
         (">a\nACGU\n", "input: there is only one RNA"),
     ],
