@@ -98,7 +98,7 @@ def test_config_schema_settings_and_manual_agree():
     assert sorted(key for stage in FIRST_READ_BY.values() for key in stage) == sorted(
         asdict(Settings())
     )
-    manual = (ROOT / "config" / "README.md").read_text()
+    manual = (ROOT / "docs" / "configuration.md").read_text()
     assert [key for key in keys if f"`{key}`" not in manual] == []
 
 
