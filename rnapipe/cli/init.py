@@ -42,8 +42,8 @@ def init(folder: Path) -> None:
     texts = {folder / "config.yaml": config, folder / "Snakefile": _SNAKEFILE}
     for path in sorted(EXAMPLE.parent.iterdir()):
         texts[folder / "example" / path.name] = path.read_text(encoding="utf-8")
-    for path in filter(Path.exists, texts):
-        raise FileError(path, "this is there already, so nothing was written")
+    if taken := next(filter(Path.exists, texts), None):
+        raise FileError(taken, "this is there already, so nothing was written")
     for path, text in texts.items():
         with whole_file(path) as file:
             file.write(text)

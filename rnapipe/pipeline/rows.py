@@ -109,10 +109,8 @@ def member_rows(homologs: HomologSet, findings: Findings, site: Site | None) -> 
     sequences = {molecule.name: molecule.sequence for molecule in homologs.molecules}
     for number, knot in enumerate(findings.knots, 1):
         for m in knot.members:
-            bases, (start, stop, strand) = (
-                sequences[m.sequence][m.start : m.stop],
-                _in_source(m, site),
-            )
+            bases = sequences[m.sequence][m.start : m.stop]
+            start, stop, strand = _in_source(m, site)
             yield homologs.name, number, m.sequence, start + 1, stop, m.structure, bases, strand
 
 

@@ -64,10 +64,8 @@ def tabulate_shards(
 
 
 def _tabulate_shard(folder: Path, settings: Settings, stages: Sequence[Path]) -> Path:
-    sets, output = (
-        zip(*(read_shards([path]) for path in stages), strict=True),
-        folder / stages[0].name,
-    )
+    sets = zip(*(read_shards([path]) for path in stages), strict=True)
+    output = folder / stages[0].name
     write_shard(output, (pickle.dumps(tabulate(results, settings)) for results in sets))
     return output
 

@@ -9,6 +9,7 @@ rule align:
         shard=shard("align"),
     log:
         LOGS / "align" / "{shard}.log",
+    priority: priority_of("align")
     conda:
         "../envs/rnapipe.yaml"
     threads: stage_threads

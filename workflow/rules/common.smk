@@ -67,6 +67,11 @@ def settings_of(stage):
     return lambda wildcards: PLAN.settings_json(stage)
 
 
+def priority_of(stage):
+    """Early stages go first, or a run may end with one core working through a whole shard."""
+    return list(reversed(SHARES)).index(stage)
+
+
 def stage_threads(wildcards, input):
     if workflow.remote_exec or not workflow.local_exec:
         return PLAN.threads

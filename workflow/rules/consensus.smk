@@ -7,6 +7,7 @@ rule consensus:
         shard=shard("consensus"),
     log:
         LOGS / "consensus" / "{shard}.log",
+    priority: priority_of("consensus")
     conda:
         "../envs/rnapipe.yaml"
     threads: stage_threads

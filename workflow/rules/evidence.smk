@@ -8,6 +8,7 @@ rule evidence:
         shard=shard("evidence"),
     log:
         LOGS / "evidence" / "{shard}.log",
+    priority: priority_of("evidence")
     conda:
         "../envs/rnapipe.yaml"
     threads: stage_threads

@@ -8,6 +8,7 @@ rule fold:
         shard=shard("fold"),
     log:
         LOGS / "fold" / "{shard}.log",
+    priority: priority_of("fold")
     conda:
         "../envs/rnapipe.yaml"
     threads: stage_threads
