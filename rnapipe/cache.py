@@ -5,6 +5,8 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
+from rnapipe.paths import expanded
+
 
 @cache
 def cache_root() -> Path | None:
@@ -20,8 +22,7 @@ def cache_root() -> Path | None:
 
 
 def user_cache() -> Path:
-    # Path.expanduser raises where there is no home.
-    return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111
+    return Path(os.environ.get("XDG_CACHE_HOME") or expanded("~/.cache"))
 
 
 def is_writable(folder: Path) -> bool:

@@ -16,9 +16,9 @@ from rnapipe.pipeline.plan import FIRST_READ_BY
 from tests.support import ROOT
 
 LAYERS = """
-    errors cache jit parallel parameters home versions settings model formats read fold grammar
-    pairwise classification consensus evidence compare simulate analysis figures report pipeline
-    rfam cli __main__ __init__
+    errors paths cache jit parallel parameters home versions settings model formats read fold
+    grammar pairwise classification consensus evidence compare simulate analysis figures report
+    pipeline rfam cli __main__ __init__
 """.split()  # noqa: SIM905
 USE_A_KERNEL = (
     "import numpy; from rnapipe.model.sparse import sparsify; sparsify(numpy.eye(2), 0.0);"

@@ -13,6 +13,7 @@ from rnapipe.cli.config import ConfigCommand, config_option
 from rnapipe.errors import FileError
 from rnapipe.formats.text import read_lines
 from rnapipe.home import HOME, snakefile
+from rnapipe.paths import expanded
 
 _EXTRA = "rnapipe.snakemake_options"
 _USUAL_CONFIG = Path("config.yaml")
@@ -115,7 +116,7 @@ def _anchored(config: dict[str, Any], folder: Path) -> dict[str, Any]:
         if isinstance(value, list):
             return list(map(absolute, value))
         if isinstance(value, str) and value and "://" not in value:
-            return str((folder / Path(value).expanduser()).resolve())
+            return str((folder / expanded(value)).resolve())
         return value
 
     paths = ("input", "outdir", "regions", "rfam_seeds")

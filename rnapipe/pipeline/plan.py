@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ import yaml
 from rnapipe.errors import FileError, RnapipeError
 from rnapipe.formats.sheet import Entry
 from rnapipe.home import DEFAULT_CONFIG, EXAMPLE
+from rnapipe.paths import expanded
 from rnapipe.pipeline.rfam_options import Options
 from rnapipe.read.sources import list_sources
 from rnapipe.settings import Settings
@@ -35,6 +37,8 @@ FIRST_READ_BY = {
     "evidence": ("nulls",),
     "tables": ("alpha",),
 }
+
+_NAMES = ("input", "outdir", "rfam_seeds", "reference", "regions")  # keys that take any text
 
 _BYTES_PER_SHARD = 128_000  # half a minute of CPU time, beside a few seconds to start the jobs
 _LARGE_SHARD = 4  # times that
@@ -68,14 +72,14 @@ class Plan:
         config = defaults | {key: as_intended(key, value) for key, value in config.items()}
         settings = Settings.from_config(config)
         if settings.regions:
-            settings = replace(settings, regions=str(Path(settings.regions).expanduser().resolve()))
+            settings = replace(settings, regions=str(expanded(settings.regions).resolve()))
             if not Path(settings.regions).is_file():
                 raise FileError(settings.regions, "no such file")
         if {"{", "}"} & set(config["outdir"]):
             raise RnapipeError("config key 'outdir': Snakemake cannot write to a path with braces")
         given = config.get("input", str(EXAMPLE))
         given = [given] if isinstance(given, str) else given
-        inputs = tuple(Path(path).expanduser().resolve() for path in given)
+        inputs = tuple(expanded(path).resolve() for path in given)
         awaited = tuple(given) if config["input_from_rule"] else ()
         if sum(len(str(path)) + 4 for path in inputs) > _MAX_COMMAND_LINE:
             raise RnapipeError("too many paths for a command line: give a folder or a sample sheet")
@@ -93,7 +97,7 @@ class Plan:
             settings,
             inputs,
             awaited,
-            Path(config["outdir"]).expanduser(),
+            expanded(config["outdir"]),
             shards,
             config["threads"],
             config["max_set_minutes"],
@@ -147,8 +151,10 @@ def _automatic_shards(wanted: float) -> int:
 
 
 def as_intended(key: str, value: Any) -> Any:
-    """Undo the guesses of `--config` and YAML: 2024 as a number, true and 1e-3 as words."""
-    if key in ("input", "outdir", "rfam_seeds", "reference", "regions") and type(value) is int:
+    """Undo the guesses of `--config` and YAML: names as numbers or dates, 1e-3 as a word."""
+    if key == "input" and isinstance(value, list):
+        return [as_intended(key, each) for each in value]
+    if key in _NAMES and type(value) in (int, date):
         return str(value)
     if key in ("reference", "regions") and value is None:
         return ""

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
-from pathlib import Path
 from typing import Any
+
+from rnapipe.paths import expanded
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class Options:
         options = cls(*(config[f"rfam_{field.name}"] for field in fields(cls)))
         if options.remote:
             return options
-        return replace(options, seeds=str(Path(options.seeds).expanduser().resolve()))
+        return replace(options, seeds=str(expanded(options.seeds).resolve()))
 
     @property
     def remote(self) -> bool:

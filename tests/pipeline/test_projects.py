@@ -1,5 +1,6 @@
 """A folder from `rnapipe init`, and rnapipe as a module of another workflow."""
 
+import shutil
 import zipfile
 
 import pytest
@@ -66,3 +67,11 @@ def test_a_wrong_config_file_is_named(tmp_path, text, message):
     (tmp_path / "mine.yaml").write_text(text)
     printed = execute("rnapipe", "run", "--configfile", "mine.yaml", cwd=tmp_path, succeeds=False)
     assert message in printed
+
+
+def test_odd_file_names_stay_file_names(tmp_path):
+    for name in ("~draft.fa", "7"):
+        shutil.copy(EXAMPLE / "Ciona.fa", tmp_path / name)
+    (tmp_path / "config.yaml").write_text("input: [~draft.fa, 7]\noutdir: 2024-05-01\n")
+    execute("rnapipe", "run", "--", "--until", "read", cwd=tmp_path)
+    assert "2 sets, of which 0 unreadable" in (tmp_path / "2024-05-01/logs/read.log").read_text()
