@@ -8,7 +8,7 @@ run: .venv/installed
 	$(BIN)/snakemake --cores $(CORES)
 
 test: .venv/installed
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 test-wheel:
 	PYTHON=$(PYTHON) tests/wheel.sh

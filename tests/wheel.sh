@@ -14,7 +14,7 @@ pip wheel --quiet --no-deps --wheel-dir wheels "$checkout"
 pip install --quiet wheels/*.whl
 
 rnapipe run -o results --cores 2 >run.log 2>&1 || { cat run.log; exit 1; }
-grep -q 'Compiling kernels' run.log
+test "$(grep -c 'Compiling kernels' run.log)" = 1
 grep -q '^Corona_pk3.ok..covarying_knot' results/sets.tsv
 grep -q 'Corona_pk3' results/report.html
 

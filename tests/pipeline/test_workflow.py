@@ -1,5 +1,6 @@
 """The workflow as users start it."""
 
+import re
 import shutil
 import subprocess
 
@@ -130,16 +131,17 @@ def test_results_do_not_depend_on_cores_shards_or_the_way_in(example, tmp_path, 
         assert (tmp_path / "out" / name).read_bytes() == (example[0] / name).read_bytes(), name
 
 
-def test_only_the_compile_rule_compiles(tmp_path):
-    # Without the kernels that other tests have compiled, the jobs would have to add their own.
-    arguments = ["--cores", 2, "--config", "export_library=true"]
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("RNAPIPE_CACHE_DIR", str(tmp_path / "cache"))
-        snakemake("--until", "compile", *arguments, cwd=tmp_path)
-        compiled = modification_times(tmp_path / "cache", "**/*.nb?")
-        snakemake(*arguments, cwd=tmp_path)
-        snakemake(*arguments, "strategy=candidates", cwd=tmp_path)
-    assert compiled and modification_times(tmp_path / "cache", "**/*.nb?") == compiled
+def test_the_compile_rule_covers_every_kernel_that_a_job_calls(tmp_path, monkeypatch):
+    def kernels(*arguments):
+        printed = snakemake("--cores", 2, *arguments, cwd=tmp_path)
+        return set(re.findall(r"\[cache\] data (?:loaded from|saved to) '(.*?)'", printed))
+
+    monkeypatch.setenv("NUMBA_DEBUG_CACHE", "1")
+    monkeypatch.setenv("PYTHONUNBUFFERED", "1")
+    compiled = kernels("--until", "compile")
+    for strategy in ("combined", "candidates"):
+        called = kernels("--config", "export_library=true", f"strategy={strategy}")
+        assert called and not called - compiled
     assert read_table(tmp_path / "results" / "sets.tsv")[0]["verdict"] == "covarying_knot"
     assert list((tmp_path / "results" / "libraries").glob("Corona_pk3*.tc_lib"))
 
