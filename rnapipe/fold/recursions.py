@@ -19,7 +19,7 @@ its best energy and the cells that it used, so that the traceback can ask it aga
 from typing import NamedTuple
 
 import numpy as np
-from numba import intp
+from numba import intp, uintp
 
 from rnapipe.fold.knot_energy import (
     BEST_DANGLE3,
@@ -66,8 +66,11 @@ class Tables(NamedTuple):
 
 
 @kernel
-def fill(codes: Ints, max_knot_span: int, layers: int) -> Tables:
-    """Fill the tables: one layer, or two if structures that must hold a knot are wanted."""
+def fill(codes: Ints, max_knot_span: int, layers: int, longest: int) -> Tables:
+    """Fill the tables, for intervals of up to `longest` bases.
+
+    That takes one layer, or two if structures that must hold a knot are wanted.
+    """
     n = len(codes)
     tables = Tables(
         codes,
@@ -81,7 +84,7 @@ def fill(codes: Ints, max_knot_span: int, layers: int) -> Tables:
         tables.energy[LOOP, i, i] = 0
         tables.energy[EXTERIOR, i, i] = 0
         relax_loop(codes, tables.energy[LOOP], tables.relaxed, i, i)
-        for j in range(i + 1, n + 1):
+        for j in range(i + 1, min(i + longest, n) + 1):
             if MIN_KNOT <= j - i <= max_knot_span:
                 _find_knots(tables, i, j - 1)
             for table in range(layers * KNOTTED):
@@ -243,8 +246,9 @@ def _split(best: Choice, energy: Ints, layer: int, head: int, tail: int, i: int,
     """The best `head` followed by a `tail`. In the knotted layer, either may hold the knot."""
     for head_layer in range(0, layer + 1, KNOTTED):
         first, second = head + head_layer, tail + layer - head_layer
+        heads, tails = energy[first, i], energy[second, :, j]
         for k in range(i, j - MIN_HAIRPIN):
-            total = energy[first, i, k] + energy[second, k, j]
+            total = heads[uintp(k)] + tails[uintp(k)]
             if total < best.energy:
                 best = Choice(total, (first, i, k), (second, k, j))
     return best

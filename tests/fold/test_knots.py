@@ -6,6 +6,8 @@ import RNA
 
 from benchmarks.pseudobase import recovered
 from rnapipe import KnotFolder
+from rnapipe.fold.recursions import fill
+from rnapipe.model.alphabet import encode
 from rnapipe.model.structure import dot_bracket, knots, span
 from rnapipe.rfam.measures import has_knot
 from tests.reference.folding import Evaluator, all_structures, turner_1999
@@ -81,6 +83,13 @@ def test_a_knot_can_lie_inside_other_structure(sequence):
     )
     with turner_1999() as model:
         assert Evaluator(sequence, model).energy(best.pairs) == centi(best)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_knots_need_no_interval_beyond_their_span(seed):
+    codes = encode(random_sequence(np.random.default_rng(seed), 90))
+    local, whole = (fill(codes, 30, 1, longest).knots for longest in (30, len(codes)))
+    assert local.min() < 0 and np.array_equal(local, whole)
 
 
 def test_local_knots_are_ranked_distinct_and_within_the_span():
