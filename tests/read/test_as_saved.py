@@ -231,8 +231,8 @@ def test_given_probabilities_replace_the_predicted():
             ", line 5: expected two of the 4",
         ),
         (">a\n" + "ACGU\n" * 100, ": too large: the limit is 300 characters"),
-        (gzip.compress(b">a\n" + b"ACGU\n" * 100), ", line 76: too large"),
-        (gzip.compress(b"A" * 9999), ", line 1: too large"),
+        (gzip.compress(b">a\n" + b"ACGU\n" * 100, mtime=0), ", line 76: too large"),
+        (gzip.compress(b"A" * 9999, mtime=0), ", line 1: too large"),
     ],
 )
 def test_what_cannot_be_read_is_explained(save, monkeypatch, content, message):

@@ -161,7 +161,7 @@ GOOD = "##maf\na\ns x.1 0 4 + 99 ACGU\n"
         (GOOD + "a\ns x.1 97 4 + 99 ACGU", "line 5: 4 bases from 97 on do not fit"),
         (GOOD + "a\ns x.1 9 4 + 99 ACGE", "line 5: 'E' at position 4"),
         (
-            gzip.compress((GOOD + "a\ns x.1 9 4 + 99 ACGU\n" * 9000).encode())[:-9],
+            gzip.compress((GOOD + "a\ns x.1 9 4 + 99 ACGU\n" * 9000).encode(), mtime=0)[:-9],
             "gzip data is truncated",
         ),
         (

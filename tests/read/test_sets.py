@@ -108,7 +108,7 @@ def test_repeated_and_empty_names_lose_no_sequence(read, text):
     [
         ("", ": the file is empty"),
         (b"\x89PNG\0\0", ": this is not a text file"),
-        (gzip.compress(FASTA.encode())[:-9], ": the gzip data is truncated"),
+        (gzip.compress(FASTA.encode(), mtime=0)[:-9], ": the gzip data is truncated"),
         ("\nDear all,\n", ", line 2: this is not FASTA, Stockholm, Clustal"),
         (
             ">a\nACGU\n>b\nMKLF\n",
