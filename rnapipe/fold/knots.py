@@ -1,6 +1,7 @@
 """Folding with pseudoknots: the optimum, the best structure with a knot, and local knots."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -37,11 +38,11 @@ class KnotFolder:
 
     def minimum_free_energy(self) -> LocalStructure:
         """The optimal structure, which may be free of knots."""
-        return self._whole(self._fill(layers=1), EXTERIOR)
+        return self._whole(self._tables, EXTERIOR)
 
     def enforced_knot(self) -> LocalStructure | None:
         """The optimal structure among those with a knot, if the sequence can form one."""
-        tables = self._fill(layers=2)
+        tables = recursions.fill(self._codes, self._max_span, 2, len(self._codes))
         if tables.energy[KNOTTED + EXTERIOR, 0, -1] == IMPOSSIBLE:
             return None
         return self._whole(tables, KNOTTED + EXTERIOR)
@@ -51,7 +52,7 @@ class KnotFolder:
 
         A knot that only lengthens or shortens the two stems of a better one is passed over.
         """
-        tables = recursions.fill(self._codes, self._max_span, 1, self._max_span)
+        tables = self._local_tables
         bare = tables.knots[:, :, 0, 0]
         starts, stops = np.nonzero(bare[:, :, 0] < IMPOSSIBLE)
         energies, k, l = bare[starts, stops].T
@@ -66,8 +67,16 @@ class KnotFolder:
             knots.append(LocalStructure(start, stop, pairs, int(energies[index]) / 100))
         return knots
 
-    def _fill(self, layers: int) -> Tables:
-        return recursions.fill(self._codes, self._max_span, layers, len(self._codes))
+    @cached_property
+    def _tables(self) -> Tables:
+        return recursions.fill(self._codes, self._max_span, 1, len(self._codes))
+
+    @cached_property
+    def _local_tables(self) -> Tables:
+        """Of only the intervals that a knot can span."""
+        if self._max_span >= len(self._codes):
+            return self._tables
+        return recursions.fill(self._codes, self._max_span, 1, self._max_span)
 
     def _whole(self, tables: Tables, table: int) -> LocalStructure:
         cell = (table, 0, len(self._codes))
