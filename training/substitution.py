@@ -20,7 +20,7 @@ MIN_DIFFERENCE = 0.2  # closer sequences align themselves
 def family_counts(path: Path) -> tuple[Floats, Floats]:
     """Counts of aligned unpaired bases (4, 4) and pairs (16, 16), for one average pair of rows."""
     block = read_stockholm(path, read_lines(path))
-    codes = np.stack([encode(record.row) for record in block.records])
+    codes = np.stack([encode(record.row.text) for record in block.records])
     weights = build_tree(codes).weights
     couples = np.outer(weights, weights) * (differences(codes) >= MIN_DIFFERENCE)
     left, right = np.array(block.consensus_pairs(path)).T

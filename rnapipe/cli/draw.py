@@ -108,9 +108,8 @@ def _written_pair(paths: Sequence[Path], pair: tuple[str, str] | None) -> Drawin
     if not found:
         return None
     records, matched = found[0].records, found[0].consensus_pairs(path)
-    names, rows = zip(*((record.name, record.row) for record in records), strict=True)
-    structures = [record.paired_columns(len(rows[0]), path) or matched for record in records]
-    alignment = MultipleAlignment(names, rows, (0, 0))
+    structures = [record.paired_columns(record.row.width, path) or matched for record in records]
+    alignment = found[0].alignment()
     return partial(draw_pair, alignment, structures, matched, f"{len(matched)} matched pairs")
 
 

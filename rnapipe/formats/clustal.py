@@ -1,15 +1,17 @@
 """Clustal alignments."""
 
+from collections.abc import Iterable
+from itertools import islice
 from pathlib import Path
 
 from rnapipe.errors import FileError
 from rnapipe.formats.records import Block, Interleaved, split_row
-from rnapipe.formats.text import Lines
+from rnapipe.formats.text import Line
 
 
-def read_clustal(path: Path, lines: Lines) -> Block:
+def read_clustal(path: Path, lines: Iterable[Line]) -> Block:
     rows = Interleaved()
-    for number, line in lines[1:]:
+    for number, line in islice(lines, 1, None):
         rows.visit(number)
         if not line.strip(" \t*:."):  # the conservation line
             rows.end_paragraph()

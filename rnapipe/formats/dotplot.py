@@ -37,12 +37,12 @@ def _read_plot(path: Path, lines: Lines) -> Record:
         if not line.endswith("\\"):
             break
         record.add_bases(line[:-1], path, number)
-    if "-" in record.row:
+    if "-" in record.row.text:
         raise FileError(path, "the dot plot is of an alignment, not of one RNA", record.line)
     record.probabilities = {}
     for number, line in body:
         if line.endswith("ubox") and not line.startswith("%"):
-            i, j, root = _read_box(path, line, number, len(record.row))
+            i, j, root = _read_box(path, line, number, record.row.width)
             if root * root > 0:
                 record.probabilities[i - 1, j - 1] = min(root * root, 1.0)
     return record

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from rnapipe.errors import FileError, RnapipeError
 from rnapipe.formats.placed import PlacedRow, count_bases
+from rnapipe.formats.text import Line
 from rnapipe.model.alphabet import normalise
 
 _IGNORED = ("i", "e", "q", "track")  # the coordinates alone tell where a species breaks off
@@ -14,7 +15,7 @@ def is_maf(line: str) -> bool:
     return line.startswith(("##maf", "a score=", "track name=")) or line == "a"
 
 
-def read_maf(path: Path, lines: Iterable[tuple[int, str]]) -> Iterator[list[PlacedRow] | FileError]:
+def read_maf(path: Path, lines: Iterable[Line]) -> Iterator[list[PlacedRow] | FileError]:
     """Each block, or what is wrong with it."""
     rows: list[PlacedRow] | None = []  # None for the rest of a faulty block
     for number, line in lines:

@@ -14,7 +14,7 @@ _BPSEQ_ROW = re.compile(r"\s*(\d+)\s+([A-Za-z])\s+(\d+)")
 _CT_HEADER = re.compile(
     r"\s*(\d+)(?:\s+(?:ENERGY|Energy|dG)\s*=\s*\S+)?(?:\s+\[initially [^]]*\])?\s*(\S*).*"
 )
-_HEADER_LINES = 50  # the most that may come before the first base of a BPSEQ file
+HEADER_LINES = 50  # the most that may come before the first base of a BPSEQ file
 
 
 def is_ct(lines: Lines) -> bool:
@@ -22,7 +22,7 @@ def is_ct(lines: Lines) -> bool:
 
 
 def is_bpseq(lines: Lines) -> bool:
-    return any(_BPSEQ_ROW.fullmatch(line) for _, line in lines[:_HEADER_LINES])
+    return any(_BPSEQ_ROW.fullmatch(line) for _, line in lines[:HEADER_LINES])
 
 
 def read_ct(path: Path, lines: Lines) -> Block:

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from rnapipe.errors import FileError, RnapipeError
+from rnapipe.formats.row import Row
 from rnapipe.model.alphabet import AMBIGUITY_CODES, BASES, normalise
+from rnapipe.model.homologs import MultipleAlignment
 from rnapipe.model.molecule import Molecule
 from rnapipe.model.structure import Pair, parse_brackets
 
@@ -19,21 +21,15 @@ _SEQUENCE_WORD = re.compile(rf"[{BASES}T{AMBIGUITY_CODES}\d.~_-]+", re.IGNORECAS
 class Record:
     name: str
     line: int
-    pieces: list[str] = field(default_factory=list)  # of the row; a genome has very many
+    row: Row = field(default_factory=Row)
     structure: str = ""  # over the row
     structure_line: int = 0
     probabilities: dict[Pair, float] | None = None  # in place of a structure
 
-    @property
-    def row(self) -> str:
-        """Normalised, with any gaps."""
-        self.pieces[:] = ["".join(self.pieces)]
-        return self.pieces[0]
-
     def add_bases(self, text: str, path: Path, line: int) -> None:
         """Append to the row. Spaces and position numbers are layout."""
         try:
-            self.pieces.append(normalise(_LAYOUT.sub("", text)))
+            self.row.append(normalise(_LAYOUT.sub("", text)))
         except RnapipeError as error:
             raise FileError(path, f"in sequence {self.name!r}, {error}", line) from None
 
@@ -52,11 +48,12 @@ class Record:
 
     def molecule(self, path: Path, consensus: Sequence[Pair] = ()) -> Molecule:
         """With its own structure, or else with those of the consensus pairs that it has."""
-        sequence, chances = self.row.replace("-", ""), self.probabilities
+        text = self.row.text
+        sequence, chances = text.replace("-", ""), self.probabilities
         if chances is not None:
             return Molecule(sequence, tuple(chances), self.name, tuple(chances.values()))
-        pairs = self.paired_columns(len(self.row), path) if self.structure else consensus
-        return Molecule(sequence, tuple(project(pairs, self.row)), self.name)
+        pairs = self.paired_columns(len(text), path) if self.structure else consensus
+        return Molecule(sequence, tuple(project(pairs, text)), self.name)
 
 
 @dataclass
@@ -72,17 +69,25 @@ class Block:
         pairs: list[Pair] = []
         for tag in sorted(self.consensus, key=lambda tag: (len(tag), tag)):
             paired = {column for pair in pairs for column in pair}
-            further = self.consensus[tag].paired_columns(len(self.records[0].row), path)
+            further = self.consensus[tag].paired_columns(self.records[0].row.width, path)
             pairs += [pair for pair in further if paired.isdisjoint(pair)]
         return sorted(pairs)
+
+    @property
+    def aligned(self) -> bool:
+        return len({record.row.width for record in self.records}) == 1
+
+    def alignment(self) -> MultipleAlignment:
+        names, rows = zip(*((record.name, record.row.text) for record in self.records), strict=True)
+        return MultipleAlignment(names, rows, (0,) * len(rows))
 
     def check_aligned(self, path: Path) -> None:
         for record in self.records[1:]:
             first = self.records[0]
-            if len(record.row) != len(first.row):
+            if record.row.width != first.row.width:
                 cause = (
-                    f"the alignment is ragged: {record.name!r} has {len(record.row)} columns "
-                    f"and {first.name!r} has {len(first.row)}"
+                    f"the alignment is ragged: {record.name!r} has {record.row.width} columns "
+                    f"and {first.name!r} has {first.row.width}"
                 )
                 raise FileError(path, cause, record.line)
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from rnapipe.errors import FileError, RnapipeError
 from rnapipe.formats.maf import placed_row
 from rnapipe.formats.placed import PlacedRow, count_bases
-from rnapipe.formats.text import Lines
+from rnapipe.formats.text import Line, Lines
 from rnapipe.model.alphabet import normalise
 
 _BANNER = re.compile(r"#+\s+RNAz\b")
@@ -25,7 +25,7 @@ def is_rnaz(line: str) -> bool:
     return bool(_BANNER.match(line))
 
 
-def read_rnaz(path: Path, lines: Iterable[tuple[int, str]]) -> Iterator[RnazWindow | FileError]:
+def read_rnaz(path: Path, lines: Iterable[Line]) -> Iterator[RnazWindow | FileError]:
     record: Lines = []
     for line in lines:
         if is_rnaz(line[1]) and record:

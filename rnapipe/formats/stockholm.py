@@ -7,24 +7,24 @@ from pathlib import Path
 
 from rnapipe.errors import FileError
 from rnapipe.formats.records import Block, Interleaved, Record, row_name, split_row
-from rnapipe.formats.text import Lines, held
+from rnapipe.formats.text import Line, Lines, limited
 from rnapipe.model.homologs import MultipleAlignment
 from rnapipe.model.names import Namer
 
 _CONSENSUS_TAG = re.compile(r"SS_cons(_\d+)?")
 
 
-def split_stockholm(path: Path, lines: Iterable[tuple[int, str]]) -> Iterator[Lines]:
+def split_stockholm(path: Path, lines: Iterable[Line]) -> Iterator[Lines]:
     """The lines of each alignment, so that a fault in one does not cost the others."""
     count, ended = 0, False
 
-    def alignment_of(line: tuple[int, str]) -> int:
+    def alignment_of(line: Line) -> int:
         nonlocal count, ended
         count += ended or line[1].startswith("# STOCKHOLM")
         ended = line[1].strip() == "//"
         return count
 
-    return (held(path, record) for _, record in groupby(lines, alignment_of))
+    return (list(limited(path, record)) for _, record in groupby(lines, alignment_of))
 
 
 def read_stockholm(path: Path, lines: Lines) -> Block:

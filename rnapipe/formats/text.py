@@ -15,9 +15,10 @@ from typing import Any
 
 from rnapipe.errors import FileError
 
-Lines = list[tuple[int, str]]  # line number and text
+Line = tuple[int, str]  # its number and its text
+Lines = list[Line]
 
-MAX_HELD = 250_000_000  # characters of one file or alignment, where it is not read as a stream
+MAX_HELD = 250_000_000  # characters of one alignment or set
 
 _TOO_LARGE = "too large: the limit is {:,} characters for one alignment or set"
 _GZIP_MAGIC = b"\x1f\x8b"
@@ -35,23 +36,22 @@ log = logging.getLogger(__name__)
 
 
 def read_lines(path: Path) -> Lines:
-    return held(path, stream_lines(path), size=path.stat().st_size)
+    return list(limited(path, stream_lines(path), size=path.stat().st_size))
 
 
-def held(path: Path, lines: Iterable[tuple[int, str]], size: int = 0) -> Lines:
-    """The lines as a list, unless they are too much to hold. A known `size` tells that at once."""
+def limited(path: Path, lines: Iterable[Line], size: int = 0) -> Iterator[Line]:
+    """The lines, unless they are too much for one set. A known `size` tells that at once."""
     if size > MAX_HELD:
         raise FileError(path, _TOO_LARGE.format(MAX_HELD))
-    kept, characters = [], 0
+    characters = 0
     for line in lines:
         characters += len(line[1])
         if characters > MAX_HELD:
             raise FileError(path, _TOO_LARGE.format(MAX_HELD), line[0])
-        kept.append(line)
-    return kept
+        yield line
 
 
-def stream_lines(path: Path) -> Generator[tuple[int, str], None, None]:
+def stream_lines(path: Path) -> Generator[Line, None, None]:
     """The lines that are not blank, without the white space at their ends."""
     try:
         with path.open("rb") as raw:
@@ -80,7 +80,7 @@ def _coding(start: bytes) -> tuple[str, str]:
     return "utf-8", "surrogateescape"
 
 
-def _lines(path: Path, file: Iterable[str]) -> Iterator[tuple[int, str]]:
+def _lines(path: Path, file: Iterable[str]) -> Iterator[Line]:
     number, last, warned = 0, "", False
     for line in file:
         number += not (line == "\r\n" and last.endswith("\r"))  # CR CR LF is one ending

@@ -3,7 +3,7 @@
 import logging
 import re
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -12,13 +12,14 @@ from rnapipe.errors import FileError
 from rnapipe.formats.maf import read_maf
 from rnapipe.formats.placed import PlacedRow, count_bases
 from rnapipe.formats.rnaz import read_rnaz
+from rnapipe.formats.row import Row
 from rnapipe.formats.text import stream_lines
 from rnapipe.formats.tracks import Regions
 from rnapipe.model.alphabet import BASES
 from rnapipe.model.homologs import HomologSet, MultipleAlignment
 from rnapipe.model.molecule import Molecule
 from rnapipe.model.names import Namer
-from rnapipe.read.windows import Rows, windows, within
+from rnapipe.read.windows import Rows, in_blocks, windows, within
 from rnapipe.settings import Settings
 
 _ACCESSION = re.compile(r"[A-Z_]+\d{5,}\.\d+")
@@ -67,11 +68,10 @@ class Screen(NamedTuple):
         blocks = read_maf(path, stream_lines(path))
         return self._windowed(path, blocks, both=self.settings.strands != "forward")
 
-    def long_alignment(
-        self, path: Path, alignment: MultipleAlignment
-    ) -> Iterator[Site | FileError]:
+    def long_alignment(self, path: Path, rows: Mapping[str, Row]) -> Iterator[Site | FileError]:
+        reference = rows.get(self.settings.reference) or next(iter(rows.values()))
         return self._windowed(
-            path, [_placed(alignment.names, alignment.rows)], both=self.settings.strands == "both"
+            path, in_blocks(rows, reference), both=self.settings.strands == "both"
         )
 
     def rnaz(self, path: Path) -> Iterator[Site | FileError]:
@@ -142,12 +142,8 @@ def whole_sequences(homologs: HomologSet) -> Site:
     texts = (
         homologs.alignment.rows if homologs.alignment else [m.sequence for m in homologs.molecules]
     )
-    return Site({row.source: row for row in _placed(names, texts)}, None)
-
-
-def _placed(names: Sequence[str], texts: Sequence[str]) -> Rows:
     rows = zip(names, texts, strict=True)
-    return [PlacedRow(name, name, text, range(count_bases(text))) for name, text in rows]
+    return Site({n: PlacedRow(n, n, text, range(count_bases(text))) for n, text in rows}, None)
 
 
 def _reference_first(rows: Sequence[PlacedRow], reference: str) -> Rows:

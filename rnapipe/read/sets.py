@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 from rnapipe.errors import FileError
 from rnapipe.formats.maf import is_maf
-from rnapipe.formats.records import Block
+from rnapipe.formats.records import Block, Record
 from rnapipe.formats.rnaz import is_rnaz
 from rnapipe.formats.sheet import Entry
 from rnapipe.formats.text import first_lines
 from rnapipe.formats.tracks import read_regions
-from rnapipe.model.homologs import HomologSet, MultipleAlignment
+from rnapipe.model.homologs import HomologSet
 from rnapipe.model.names import Namer
 from rnapipe.read.blocks import read_blocks
 from rnapipe.read.screens import Screen, Site, whole_sequences
@@ -75,21 +75,30 @@ def _read_file(path: Path, stem: str, prefix: str, screen: Screen, cut: bool) ->
         name = (
             stem if len(first) == 1 else _prefixed(prefix, title) if title else f"{stem}_{number}"
         )
-        try:
-            if isinstance(block, FileError):
-                raise block
-            homologs = _to_set(name, block, path)
-        except FileError as error:
-            yield Reading(name, path, error)
-            continue
-        too_long = max(map(len, homologs.molecules)) > screen.settings.max_length
-        if cut and too_long and homologs.alignment and len(homologs.molecules) > 1:
-            yield from _windows(path, screen.long_alignment(path, homologs.alignment), name, prefix)
-            continue
-        yield Reading(name, path, homologs, notes=_harmless_faults(block, path))
-        if screen.settings.strands == "both":
-            site = whole_sequences(homologs).turned()
-            yield Reading(f"{name}(-)", path, site.homologs(name), site)
+        if isinstance(block, FileError):
+            yield Reading(name, path, block)
+        elif cut and _is_long_alignment(block, screen.settings):
+            rows = {name: record.row for name, record in _by_name(block).items()}
+            yield from _windows(path, screen.long_alignment(path, rows), name, prefix)
+        else:
+            yield from _whole(path, block, name, screen.settings)
+
+
+def _is_long_alignment(block: Block, settings: Settings) -> bool:
+    longest = max(record.row.bases for record in block.records)
+    return longest > settings.max_length and block.aligned and len(block.records) > 1
+
+
+def _whole(path: Path, block: Block, name: str, settings: Settings) -> Iterator[Reading]:
+    try:
+        homologs = _to_set(name, block, path)
+    except FileError as error:
+        yield Reading(name, path, error)
+        return
+    yield Reading(name, path, homologs, notes=_harmless_faults(block, path))
+    if settings.strands == "both":
+        site = whole_sequences(homologs).turned()
+        yield Reading(f"{name}(-)", path, site.homologs(name), site)
 
 
 def _windows(
@@ -110,7 +119,7 @@ def _harmless_faults(block: Block, path: Path) -> tuple[str, ...]:
     """The search needs neither the consensus structure, nor the gaps of a FASTA file."""
     try:
         block.consensus_pairs(path)
-        if any("-" in record.row for record in block.records):
+        if any(record.row.bases < record.row.width for record in block.records):
             block.check_aligned(path)
     except FileError as error:
         return (f"{error}, so only the sequences were used",)
@@ -122,14 +131,12 @@ def _prefixed(prefix: str, title: str) -> str:
 
 
 def _to_set(name: str, block: Block, path: Path) -> HomologSet:
+    records = _by_name(block)
+    molecules = tuple(replace(record, name=key).molecule(path) for key, record in records.items())
+    alignment = replace(block.alignment(), names=tuple(records)) if block.aligned else None
+    return HomologSet(name, molecules, alignment)
+
+
+def _by_name(block: Block) -> dict[str, Record]:
     namer = Namer()
-    names = tuple(namer.unique(r.name or f"sequence{n}") for n, r in enumerate(block.records, 1))
-    molecules = tuple(
-        replace(record, name=name).molecule(path)
-        for record, name in zip(block.records, names, strict=True)
-    )
-    rows = tuple(record.row for record in block.records)
-    aligned = len(set(map(len, rows))) == 1
-    return HomologSet(
-        name, molecules, MultipleAlignment(names, rows, (0,) * len(rows)) if aligned else None
-    )
+    return {namer.unique(r.name or f"sequence{n}"): r for n, r in enumerate(block.records, 1)}

@@ -6,14 +6,34 @@ The reference is the first row of every block, on its forward strand.
 """
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby, pairwise
 
 import numpy as np
 
-from rnapipe.formats.placed import PlacedRow
+from rnapipe.formats.placed import PlacedRow, count_bases
+from rnapipe.formats.row import Row
 
 Rows = list[PlacedRow]
+
+_BLOCK_COLUMNS = 50_000
+
+
+def in_blocks(rows: Mapping[str, Row], reference: Row) -> Iterator[Rows]:
+    """One long alignment as a stream. The reference's bases begin the blocks, after the first."""
+    starts = []
+    for column in range(0, reference.width, _BLOCK_COLUMNS):
+        text = reference.part(column, column + _BLOCK_COLUMNS)
+        if from_base := text.lstrip("-"):
+            starts.append(column + len(text) - len(from_base))
+    bases = dict.fromkeys(rows, 0)
+    for start, stop in pairwise([0, *starts[1:], reference.width]):
+        block = []
+        for name, row in rows.items():
+            text, first = row.part(start, stop), bases[name]
+            bases[name] += count_bases(text)
+            block.append(PlacedRow(name, name, text, range(first, bases[name])))
+        yield block
 
 
 def windows(blocks: Iterable[Rows], span: int) -> Iterator[Rows]:
@@ -88,4 +108,8 @@ def _join(blocks: Sequence[Rows]) -> Rows:
             stretches[index] = so_far._replace(text=text + row.text, positions=positions)
             ending[row.source, row.strand, stop] = index
         width += len(block[0].text)
+    # As listed, and not by their first bases, which would depend on where the blocks end.
+    listed = dict.fromkeys(row.source for block in blocks for row in block)
+    ranks = {source: rank for rank, source in enumerate(listed)}
+    stretches.sort(key=lambda row: ranks[row.source])
     return [row._replace(text=row.text.ljust(width, "-")) for row in stretches]

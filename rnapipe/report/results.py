@@ -116,9 +116,7 @@ class Results:
         aligned = (row.set for row in self.rows(Set) if row.divergence >= 0)
         for name, lines in zip(aligned, split_stockholm(path, stream_lines(path)), strict=False):
             if name in sets:
-                records = read_stockholm(path, lines).records
-                names, rows = zip(*((record.name, record.row) for record in records), strict=True)
-                found[name] = MultipleAlignment(names, rows, (0,) * len(rows))
+                found[name] = read_stockholm(path, lines).alignment()
         if missing := sorted(set(sets) - set(found)):
             raise FileError(path, f"there is no alignment of {missing[0]!r}")
         return found

@@ -92,7 +92,7 @@ def _families(
             if isinstance(block, FileError):
                 yield FamilyRow(name, "unused", None, None, str(block))
                 continue
-            length = median(len(record.row.replace("-", "")) for record in block.records)
+            length = median(record.row.bases for record in block.records)
             try:
                 if length > options.max_length:
                     raise RnapipeError("too long")
@@ -108,9 +108,10 @@ def _family(name: str, block: Block, path: Path, shortest: int, longest: int) ->
     pairs, namer = block.consensus_pairs(Path(path.name)), Namer()
     members: dict[str, tuple[str, str]] = {}
     for record in block.records:
-        sequence = record.row.replace("-", "")
+        row = record.row.text
+        sequence = row.replace("-", "")
         if sum(map(sequence.count, BASES)) >= shortest and len(sequence) <= longest:
-            members.setdefault(sequence, (namer.unique(record.name), record.row))
+            members.setdefault(sequence, (namer.unique(record.name), row))
     if len(members) < 2:
         raise RnapipeError("fewer than two distinct members")
     names, rows = zip(*members.values(), strict=True)

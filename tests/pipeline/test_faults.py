@@ -122,6 +122,23 @@ def test_a_killed_run_goes_on_and_a_full_disk_leaves_no_table(tmp_path):
     assert results(tmp_path / "full").items() < results(out).items()
 
 
+def test_no_room_for_a_long_alignment_names_the_temporary_folder(tmp_path):
+    (tmp_path / "long.fa").write_text((">a\n" + f"{'GACU' * 15}\n" * 20_000) * 2)
+    read = ["read", "--settings", "{}", "--shards", "1", "0.shard", "long.fa"]
+    done = subprocess.run(
+        [sys.executable, "-m", "rnapipe.pipeline", *read],
+        cwd=tmp_path,
+        env=os.environ | {"TMPDIR": str(tmp_path)},
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (800_000, 800_000)),
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 1 and done.stderr == (
+        f"rnapipe: error: cannot keep a long alignment in {tmp_path} (File too large): "
+        "make room, or set TMPDIR\n"
+    )
+
+
 def test_progress_counts_sets_and_ignores_stale_counts(tmp_path):
     def finish(stage, sets):
         list(counted(range(sets), tmp_path / stage))

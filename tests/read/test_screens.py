@@ -1,4 +1,5 @@
 import gzip
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -123,6 +124,55 @@ def test_a_long_alignment_is_cut_and_a_short_one_turned_on_request(tmp_path):
     forward, reverse = readings(tmp_path, text, strands="both")
     assert (forward.name, reverse.name, reverse.site.chromosome) == ("input", "input(-)", None)
     assert reverse.content.molecules[0].sequence == reverse_complement_rna(sequence)
+
+
+def long_alignment(rows, kind):
+    starts = range(0, len(rows[0]), 60)
+    if kind == "fasta":
+        lines = [
+            x for n, row in enumerate(rows) for x in (f">r{n}", *(row[s : s + 60] for s in starts))
+        ]
+        return "\n".join(lines)
+    paragraphs = (
+        "\n".join(f"r{n}  {row[s : s + 60]}" for n, row in enumerate(rows)) for s in starts
+    )
+    return "\n\n".join(["CLUSTAL W", *paragraphs])
+
+
+@pytest.mark.parametrize("kind", ["fasta", "clustal"])
+@pytest.mark.parametrize("reference", ["", "r2"])
+@pytest.mark.parametrize("regions", ["", "r0 30 150\nr2 45 200\nr2 230 290\n"], ids=["all", "bed"])
+def test_windows_do_not_depend_on_how_much_is_held(tmp_path, monkeypatch, kind, reference, regions):
+    random = np.random.default_rng(0)
+    bases = np.array([list(random_sequence(random, 500)) for _ in range(3)])
+    gaps = (random.random((3, 500)) < 0.1) | np.repeat(random.random((3, 50)) < 0.15, 10, axis=1)
+    gaps[0, :16] = gaps[2, -16:] = True
+    text = long_alignment(["".join(row) for row in np.where(gaps, "-", bases)], kind)
+    (tmp_path / "r.bed").write_text(regions)
+    settings = {
+        "max_length": 60,
+        "reference": reference,
+        "regions": regions and str(tmp_path / "r.bed"),
+    }
+    held = readings(tmp_path, text, **settings)
+    monkeypatch.setattr("rnapipe.read.windows._BLOCK_COLUMNS", 7)
+    monkeypatch.setattr("rnapipe.formats.row._HELD_COLUMNS", 100)
+    assert readings(tmp_path, text, **settings) == held and len(held) > 4
+
+
+@pytest.mark.parametrize("kind", ["fasta", "clustal"])
+def test_a_long_alignment_is_never_held_whole(tmp_path, monkeypatch, kind):
+    monkeypatch.setattr("rnapipe.read.windows._BLOCK_COLUMNS", 1000)
+    monkeypatch.setattr("rnapipe.formats.row._HELD_COLUMNS", 1000)
+    path = tmp_path / "input"
+    path.write_text(long_alignment(["GACU" * 100_000] * 2, kind))
+    tracemalloc.start()
+    try:
+        first = next(read_entries([Entry(path)], Settings()))
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert first.name == "r0:1-200(+)" and peak < 400_000  # one row
 
 
 def rnaz(direction, *rows):
