@@ -3,12 +3,11 @@
 Each imports what it needs when it runs, because every job pays for its imports.
 """
 
-import gc
 from pathlib import Path
 
 import click
 
-from rnapipe.pipeline.job import PATH, output_option, run_job, settings_option
+from rnapipe.pipeline.job import PATH, frozen, output_option, run_job, settings_option
 from rnapipe.pipeline.shards import read_shards
 from rnapipe.settings import Settings
 
@@ -22,7 +21,8 @@ job = click.Group()
 @click.option("--method", default="auto")
 @output_option
 def compile_(method: str, output: Path) -> None:
-    from rnapipe.pipeline.warmup import compile_kernels, write_samples
+    with frozen():
+        from rnapipe.pipeline.warmup import compile_kernels, write_samples
 
     compile_kernels(method)
     write_samples(output)
@@ -56,13 +56,9 @@ def stage(
     output: Path,
     inputs: tuple[Path, ...],
 ) -> None:
-    # Imports make many objects and no garbage. Frozen, those are never scanned again: not as
-    # they are made, nor at exit, nor by workers, whose scans would copy the pages they share.
-    gc.disable()
-    from rnapipe.pipeline.stages import Limits, load_kernels, run_stage
+    with frozen():
+        from rnapipe.pipeline.stages import Limits, load_kernels, run_stage
 
-    gc.freeze()
-    gc.enable()
     load_kernels(name, samples)
     run_stage(name, inputs, output, settings, Limits(workers, minutes))
 
@@ -74,8 +70,9 @@ def stage(
 @_inputs
 def tables(settings: Settings, workers: int, output: Path, inputs: tuple[Path, ...]) -> None:
     """INPUTS: all shards of the read stage, then of fold, align and evidence."""
-    from rnapipe.pipeline.tables import write_tables
-    from rnapipe.pipeline.tabulate import tabulate_shards
+    with frozen():
+        from rnapipe.pipeline.tables import write_tables
+        from rnapipe.pipeline.tabulate import tabulate_shards
 
     count = len(inputs) // 4
     shards = [inputs[number::count] for number in range(count)]
@@ -87,7 +84,8 @@ def tables(settings: Settings, workers: int, output: Path, inputs: tuple[Path, .
 @output_option
 @click.argument("results", type=PATH)
 def report(figures: Path, output: Path, results: Path) -> None:
-    from rnapipe.report.page import write_report
+    with frozen():
+        from rnapipe.report.page import write_report
 
     write_report(results, output, figures)
 

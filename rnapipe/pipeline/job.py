@@ -1,8 +1,11 @@
 """What the commands of the workflow's jobs have in common."""
 
+import gc
 import json
 import logging
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import click
@@ -15,6 +18,19 @@ settings_option = click.option(
     "--settings", required=True, type=lambda text: Settings(**json.loads(text))
 )
 output_option = click.option("--output", required=True, type=PATH)
+
+
+@contextmanager
+def frozen() -> Iterator[None]:
+    """For imports, which make many objects and no garbage.
+
+    The collector then never scans those: not as they are made, nor at exit, nor in workers,
+    whose scans would copy the pages they share.
+    """
+    gc.disable()
+    yield
+    gc.freeze()
+    gc.enable()
 
 
 def run_job(commands: click.Group) -> None:
