@@ -102,7 +102,7 @@ def summarise(outcomes: Sequence[Outcome]) -> pd.DataFrame:
     rows = {}
     for depth, sets in pd.DataFrame(outcomes).groupby("depth"):
         knotted, nested = sets[sets.knotted], sets[~sets.knotted]
-        spread = nested.score.clip(lower=nested.score.median()).std() + 1e-9
+        spread = _upper_spread(nested.score)
         # A stand-in for the p-value's correction, which is only fitted afterwards.
         true, false = (
             np.array(s.score / spread - 0.7 * np.log(s.length)) for s in (knotted, nested)
@@ -116,6 +116,17 @@ def summarise(outcomes: Sequence[Outcome]) -> pd.DataFrame:
             "f1": sets.f1.mean(),
         }
     return pd.DataFrame(rows).T
+
+
+def calibrated(judged: Sequence[Outcome], training: Sequence[Outcome]) -> list[Outcome]:
+    """On the scale of the nested training sets, as a fit's scores mean nothing without its null."""
+    nested = pd.DataFrame(each for each in training if not each.knotted).groupby("depth").score
+    middle, spread = nested.median(), nested.agg(_upper_spread)
+    return [o._replace(score=(o.score - middle[o.depth]) / spread[o.depth]) for o in judged]
+
+
+def _upper_spread(scores: "pd.Series[float]") -> float:
+    return float(scores.clip(lower=scores.median()).std()) + 1e-9
 
 
 def objective(weights: Weights, cases: Sequence[Case]) -> float:
@@ -144,7 +155,8 @@ def main(truths: tuple[Path, ...], cross_validate: bool, generations: int) -> No
     outcomes = []
     for training, judged in splits:
         weights = maximise(objective, training, GUESSES, batch=200, generations=generations)
-        outcomes += [judge(case, EvidenceModel(**weights)) for case in judged]
+        model = EvidenceModel(**weights)
+        outcomes += calibrated(*([judge(c, model) for c in each] for each in (judged, training)))
     print(summarise(outcomes).round(3))
     if not cross_validate:
         save("evidence", weights, RFAM)
