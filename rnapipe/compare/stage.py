@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 from itertools import combinations, groupby
 from typing import NamedTuple
 
@@ -57,6 +58,7 @@ def compare_combined(foldings: Sequence[Folding], settings: Settings) -> Compari
     core, links = choose_links([m.sequence for m in molecules], settings.representatives)
     matches = match_set(foldings, core, links, default_model())
     sources, tasks = settings.sources.split(","), []
+    knot = cache(partial(_knot, foldings))  # the same few serve in most of a sequence's links
     for a, b in links:
         if "structures" in sources:
             tasks.append(("structure", _whole(foldings, a), _whole(foldings, b)))
@@ -64,8 +66,7 @@ def compare_combined(foldings: Sequence[Folding], settings: Settings) -> Compari
             ours, theirs = foldings[a].knots, foldings[b].knots
             knots = matched_knots(ours, theirs, matches[a, b], settings.max_shift)
             for p, q in knots[:_KNOTS_PER_LINK]:
-                parts = _knot(foldings, Candidate(a, p)), _knot(foldings, Candidate(b, q))
-                tasks.append(("knot", *parts))
+                tasks.append(("knot", knot(Candidate(a, p)), knot(Candidate(b, q))))
     pairwise = shared_out(lambda task: _compare(*task, settings.method), tasks)
     weights = add_votes(matches, pairwise, default_model(), "probabilities" in sources)
     library = Library(molecules, (0,) * len(molecules), tuple(core), weights)

@@ -56,12 +56,13 @@ class KnotFolder:
         bare = tables.knots[:, :, 0, 0]
         starts, stops = np.nonzero(bare[:, :, 0] < IMPOSSIBLE)
         energies, k, l = bare[starts, stops].T
-        ranked = np.argsort(energies / (stops - starts), kind="stable")
+        per_base = energies / (stops - starts)
         # All pairs of a bulge-free stem have the same sum of positions.
         registers = (starts + l) * (2 * len(self._codes)) + (k + stops - 1)
-        _, firsts = np.unique(registers[ranked], return_index=True)
-        knots = []
-        for index in ranked[np.sort(firsts)[:count]]:
+        knots: list[LocalStructure] = []
+        while len(knots) < count and np.isfinite(per_base).any():
+            index = per_base.argmin()
+            per_base[registers == registers[index]] = np.inf
             start, stop = int(starts[index]), int(stops[index])
             pairs = _pairs(recursions.trace_knot(tables, start, stop))
             knots.append(LocalStructure(start, stop, pairs, int(energies[index]) / 100))

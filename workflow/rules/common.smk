@@ -43,6 +43,8 @@ def stamp(stage):
 def python_command(module):
     """Workers are processes, so the linear algebra must not start threads of its own."""
     command = ["env", "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "MKL_NUM_THREADS=1"]
+    # Or glibc returns each set's tables to the system, and pays for fresh pages for the next.
+    command += ["MALLOC_MMAP_THRESHOLD_=32000000", "MALLOC_TRIM_THRESHOLD_=64000000"]
     if DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method:
         command += [f"PYTHONPATH={Path(rnapipe.__file__).parents[1]}", "python"]
     else:
