@@ -76,7 +76,7 @@ def run(
     if not is_writable(user_cache()):  # Snakemake cannot start without a cache of its own
         os.environ["XDG_CACHE_HOME"] = str(outdir.resolve() / "work" / "cache")
     command = [
-        *(sys.executable, "-m", "snakemake"),
+        *(sys.executable, "-P", "-m", "snakemake"),  # -P: the user's scripts must hide no module
         *("--snakefile", snakefile()),
         *("--quiet", "rules", "host"),
         *("--config", *(f"{k}={json.dumps(v, ensure_ascii=False)}" for k, v in config.items())),

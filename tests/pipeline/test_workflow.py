@@ -198,5 +198,6 @@ def test_rnapipe_run_checks_first_and_passes_options_on(tmp_path):
         EXAMPLE, "--config", "alpha=0.1", "dee=3", cwd=tmp_path, succeeds=False
     )
     assert not list(tmp_path.iterdir())
+    (tmp_path / "snakemake.py").write_text("raise SystemExit('a script of my own')")
     assert "dry-run" in rnapipe_run(EXAMPLE / "Ciona.fa", "--", "--dry-run", cwd=tmp_path)
     assert not list(tmp_path.rglob("*.tsv"))
