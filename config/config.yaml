@@ -8,6 +8,7 @@ strategy: combined  # or: candidates, which aligns only local knots, as publishe
 alignment: redo  # or: keep, to use the input's
 alpha: 0.05  # the p-value up to which the verdict is a knot
 nulls: 0  # simulations to confirm each hit; each costs as much as the set itself
+model: ""  # a folder that `snakemake fit` wrote; by default the shipped model
 export_library: false  # also write each library for T-Coffee
 
 # Experiments
@@ -21,6 +22,7 @@ max_length: 1000  # longer alignments are cut into windows; at most 2000
 turn_strands: true  # turn members to the strand of the majority
 drop_strangers: true  # set aside members that are unrelated to the others
 cut_long_members: true  # cut a far longer member down to its homologous part
+cut_flanks: true  # cut off the ends that are homologous to nothing
 merge_near_copies: true  # let one member stand for those that are over 95 % like it
 
 # Screens
@@ -54,8 +56,10 @@ threads: 8  # the most cores for one job
 max_set_minutes: 60  # of CPU time, after which a set fails
 input_from_rule: false  # true if a rule of your own workflow makes the input
 
-# The target rfam_benchmark
-rfam_seeds: https://ftp.ebi.ac.uk/pub/databases/Rfam/14.9/Rfam.seed.gz  # or a file or folder
+# The targets fit and rfam_benchmark
+rfam_seeds: https://ftp.ebi.ac.uk/pub/databases/Rfam/15.0/Rfam.seed.gz  # or a file or folder
+fit_families: ""  # shipped, or a file of accessions; by default every family of the seeds
+fit_effort: 1  # scales the number of sets that are drawn from each family
 rfam_max_length: 125
 rfam_set_size: 6
 rfam_samples: 2

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from rnapipe.support.home import snakefile
     from rnapipe.support.settings import Settings
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Classification",

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-_TEXTS = ("input", "outdir", "reference", "regions", "maf_genomes")
+_TEXTS = ("input", "outdir", "reference", "regions", "maf_genomes", "model")
 
 
 class ConfigCommand(click.Command):

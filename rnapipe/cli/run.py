@@ -19,7 +19,10 @@ from rnapipe.support.home import DEFAULT_CONFIG, DEFAULT_PROFILE, HOME, snakefil
 from rnapipe.support.paths import expanded
 
 _EXTRA = "rnapipe.snakemake_options"
-_PATHS = ("input", "genomes", "outdir", "regions", "annotation", "probing", "rfam_seeds")
+_PATHS = (
+    *("input", "genomes", "outdir", "regions", "annotation", "probing", "model"),
+    *("fit_families", "rfam_seeds"),
+)
 _USUAL_CONFIG = Path("config.yaml")
 
 
@@ -165,7 +168,7 @@ def _anchored(config: dict[str, Any], folder: Path) -> dict[str, Any]:
     def absolute(value: Any) -> Any:
         if isinstance(value, list):
             return list(map(absolute, value))
-        if isinstance(value, str) and value and "://" not in value:
+        if isinstance(value, str) and value and "://" not in value and value != "shipped":
             return str((folder / expanded(value)).resolve())
         return value
 

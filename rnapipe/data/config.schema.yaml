@@ -36,6 +36,7 @@ properties:
   turn_strands: {type: boolean}
   drop_strangers: {type: boolean}
   cut_long_members: {type: boolean}
+  cut_flanks: {type: boolean}
   merge_near_copies: {type: boolean}
 
   threshold: {type: number, minimum: 0.001, maximum: 1}
@@ -54,6 +55,7 @@ properties:
   max_shift: {type: integer, minimum: 0}
   export_library: {type: boolean}
 
+  model: {type: string}
   nulls: {type: integer, minimum: 0, maximum: 100000}
   alpha: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
 
@@ -63,3 +65,6 @@ properties:
   rfam_samples: {type: integer, minimum: 1}
   rfam_controls: {type: integer, minimum: 0}
   rfam_random_seed: {type: integer, minimum: 0}
+
+  fit_families: {type: string}
+  fit_effort: {type: number, exclusiveMinimum: 0, maximum: 100}

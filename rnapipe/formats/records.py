@@ -92,6 +92,7 @@ class Block:
     records: list[Record] = field(default_factory=list)
     title: str = ""
     accession: str = ""
+    remarks: dict[str, str] = field(default_factory=dict)  # Rfam's clan, type and texts, by tag
     consensus: dict[str, Record] = field(default_factory=dict)  # SS_cons, SS_cons_1 and so on
     tabular: bool = False  # its format promises rows of one length
     flaws: Flaws = field(default_factory=Flaws)

@@ -13,6 +13,7 @@ from rnapipe.model.names import Namer
 from rnapipe.support.errors import FileError
 
 _CONSENSUS_TAG = re.compile(r"SS_cons(_\d{1,3})?")
+_LONGEST_REMARK = 20_000  # characters; Rfam's have a few thousand
 
 
 def is_stockholm(line: str) -> bool:
@@ -56,6 +57,9 @@ def read_stockholm(path: Path, lines: Iterable[Line], most: int | None = None) -
                 rows.block.title = "_".join(words)
             case ["#=GF", "AC", accession]:
                 rows.block.title, rows.block.accession = rows.block.title or accession, accession
+            case ["#=GF", "CL" | "TP" | "DE" | "CC" | "RT" as tag, *words]:
+                text = " ".join([rows.block.remarks.get(tag, ""), *words])
+                rows.block.remarks[tag] = text.strip()[:_LONGEST_REMARK]
             case ["#=GC", tag, *symbols] if _CONSENSUS_TAG.fullmatch(tag):
                 consensus = rows.block.consensus.setdefault(tag, Record(tag, number))
                 consensus.add_structure("".join(symbols), number)

@@ -2,14 +2,14 @@
 
 from rnapipe.support.settings import Settings
 
-REPAIRS = ("turn_strands", "drop_strangers", "cut_long_members", "merge_near_copies")
+REPAIRS = ("turn_strands", "drop_strangers", "cut_long_members", "cut_flanks", "merge_near_copies")
 # The settings that each stage is the first to read. A change reruns that stage and the later ones.
 FIRST_READ_BY = {
     "read": (
         *("min_length", "max_length", "screen_span", "strands", "reference", "regions"),
         *("maf_genomes", "long_span", "control", "probing", "probed", *REPAIRS),
     ),
-    "fold": ("threshold", "d_crossing", "local_knots", "max_knot_span", "cascade"),
+    "fold": ("threshold", "d_crossing", "local_knots", "max_knot_span", "cascade", "model"),
     "align": (
         "strategy",
         "alignment",

@@ -18,6 +18,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from rnapipe.formats.atomic import whole_file
+from rnapipe.jobs.fit_plan import FIT_FILES
 from rnapipe.jobs.lock import hold
 from rnapipe.model.names import plain_name
 from rnapipe.support.errors import FileError
@@ -39,6 +40,7 @@ _OUTPUTS = {
     "report": (PAGE, "report_figures"),
     "libraries": ("libraries",),
     "rfam": tuple(f"rfam_benchmark/{name}" for name in (*_RFAM, "run.json")),
+    "fit": tuple(f"fit/{name}" for name in FIT_FILES),
 }
 _FOLDERS = ("report_figures", "libraries")  # which Snakemake replaces whole
 _SNAKEMAKES = ".snakemake_timestamp"
@@ -50,8 +52,9 @@ _WORKING = (
     *(f"logs/{rule}.log" for rule in ("read", "tables", "report", "libraries")),
     *("work/gather/catalogue", "work/read/survey", "logs/catalogue.log", SNAKEMAKE_LOG),
     *("logs/compile.log", "logs/compile_method.log", "logs/rfam/*.log"),
+    *("work/fit/*.shard", "logs/fit/*.log"),
 )
-_STAMPS = ("read", "fold", "align", "evidence", "tables", "rfam")
+_STAMPS = ("read", "fold", "align", "evidence", "tables", "rfam", "fit_families")
 
 Record = dict[str, str]  # the digest of each file, by its path within the results
 
@@ -119,6 +122,7 @@ def publishing(outdir: Path, group: str) -> Iterator[Path]:
         for folder in (path for path in staged.iterdir() if path.is_dir()):
             (outdir / folder.name).mkdir(exist_ok=True)
         for name in names:
+            (outdir / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.move(staged / name, outdir / name)
     finally:
         shutil.rmtree(staged, ignore_errors=True)
@@ -130,7 +134,8 @@ def withdraw(outdir: Path, stage: str) -> None:
     with hold(outdir / _RECORDS / "lock", wait=True):
         for group in (each for each in _OUTPUTS if not _record_file(outdir, each).exists()):
             _save(outdir, group, _record(outdir, group))
-        for group in ["rfam"] if stage == "rfam" else groups:
+        own = stage.partition("_")[0]
+        for group in [own] if own in ("rfam", "fit") else groups:
             _remove(outdir, group)
 
 
@@ -195,7 +200,7 @@ def _is_run(folder: Path) -> bool:
 
 def _recognised(outdir: Path, group: str) -> list[str]:
     """The first release kept no record, so its files are told by their names and first lines."""
-    if not _is_run(outdir / "rfam_benchmark" if group == "rfam" else outdir):
+    if group == "fit" or not _is_run(outdir / "rfam_benchmark" if group == "rfam" else outdir):
         return []
     sets = set[str]()
     if group in ("report", "libraries"):

@@ -15,11 +15,13 @@ import yaml
 from rnapipe.formats.input_files import list_sources
 from rnapipe.formats.sample_sheet import Entry, list_probing
 from rnapipe.jobs.dependencies import FIRST_READ_BY, REPAIRS, keys_read_by
+from rnapipe.jobs.fit_plan import FitOptions, step_digest
 from rnapipe.jobs.ownership import PAGE, TABLES, is_claimed, refuse_results_as_input
 from rnapipe.jobs.rfam_options import Options
 from rnapipe.stages.gather.sources import genome_sources
 from rnapipe.support.errors import FileError, RnapipeError
 from rnapipe.support.home import DEFAULT_CONFIG, EXAMPLE
+from rnapipe.support.parameters import load_model
 from rnapipe.support.paths import expanded
 from rnapipe.support.settings import Settings
 from rnapipe.support.versions import code_digest
@@ -33,6 +35,8 @@ _OPTIONAL = (
     "probing",
     "probed",
     "mutate",
+    "model",
+    "fit_families",
 )
 _NAMES = ("input", "outdir", "rfam_seeds", *_OPTIONAL)  # any text
 _SWITCHES = ("export_library", "input_from_rule", "cascade", "control", *REPAIRS)
@@ -46,6 +50,7 @@ _MAX_AUTOMATIC_SHARDS = 64
 _MAX_COMMAND_LINE = 60_000
 _LARGEST_GENOME = 15_000_000  # a larger file is taken to hold several
 _MANY_SETS = 64  # in a shard
+_FIT_SHARDS = 8  # with Rfam, a killed fit then loses at most five minutes on two cores
 
 
 @dataclass(frozen=True)
@@ -65,6 +70,8 @@ class Plan:
     small: bool  # so that one process had better take a shard through all stages
     genomes: tuple[Path, ...] = ()  # as the key of that name gives them
     genome_bytes: tuple[int, ...] = ()  # of each file of genomes, those among the inputs included
+    fit: FitOptions | None = None
+    fit_shards: int = 0
 
     @classmethod
     def from_config(cls, config: Mapping[str, Any], workdir: Path = Path()) -> "Plan":
@@ -76,6 +83,9 @@ class Plan:
         settings = replace(
             settings, regions=_located(settings.regions), annotation=_located(settings.annotation)
         )
+        if settings.model:
+            settings = replace(settings, model=str(expanded(settings.model).resolve()))
+            load_model(settings.model)  # refuses one that does not match the code
         probing = list_probing(Path(), settings.probing, settings.probed)
         settings = replace(settings, probing=";".join(_located(str(x.path)) for x in probing))
         if {"{", "}"} & set(config["outdir"]):
@@ -134,6 +144,8 @@ class Plan:
             text <= _SMALL_BYTES * shards and not (awaited or settings.nulls),
             genomes,
             tuple(_unpacked(str(e.path), _size_and_time(e)[0]) for e in of_genomes),
+            FitOptions.from_config(config),
+            config["shards"] or _FIT_SHARDS,
         )
 
     @property
@@ -143,7 +155,7 @@ class Plan:
 
     @property
     def result_groups(self) -> list[str]:
-        return ["tables", "report", "rfam", *["libraries"] * self.export_library]
+        return ["tables", "report", "rfam", "fit", *["libraries"] * self.export_library]
 
     def shard_files(self, stage: str) -> list[Path]:
         return [
@@ -159,9 +171,16 @@ class Plan:
 
     def fingerprint(self, stage: str) -> str:
         """A digest of what the stage depends on, besides the stages before it."""
+        if stage.startswith("fit_"):
+            assert self.fit
+            data = [self.rfam_source, self.fit.fingerprint()] * (stage == "fit_families")
+            return _digest([step_digest(stage.removeprefix("fit_")), data])
         if stage == "rfam":
-            return _digest([self.code, self.rfam_source, asdict(self.rfam), asdict(self.settings)])
+            software = self.code, load_model(self.settings.model).digest
+            return _digest([software, self.rfam_source, asdict(self.rfam), asdict(self.settings)])
         values = [getattr(self.settings, key) for key in FIRST_READ_BY[stage]]
+        if stage == "fold" and self.settings.model:
+            values.append(load_model(self.settings.model).digest)
         if stage == "tables" and self.settings.annotation:
             values.append(_size_and_time(Entry(Path(self.settings.annotation))))
         return _digest([self.code, self.files, self.shards, values] if stage == "read" else values)

@@ -13,6 +13,7 @@ from rnapipe.jobs.progress import counted
 from rnapipe.jobs.shards import NO_KEY, index_shard, read_shards, write_keyed
 from rnapipe.model.homologs import HomologSet
 from rnapipe.stages.read.entries import InputSet, Refusal
+from rnapipe.support.parameters import load_model
 from rnapipe.support.settings import Settings
 from rnapipe.support.versions import code_digest, library_versions
 
@@ -33,7 +34,7 @@ def forget(work: Path) -> None:
 def copy_if_known(stage: str, sets: Path, shard: Path, settings: Settings) -> bool:
     """Write the shard if nothing in it needs computing, which spares its job the kernels."""
     with ExitStack() as files:
-        earlier = Earlier(shard, (stage, settings), files)
+        earlier = Earlier(shard, stage, settings, files)
 
         def record(entry: InputSet) -> tuple[bytes, bytes]:
             if isinstance(entry.content, Refusal):
@@ -51,9 +52,9 @@ def copy_if_known(stage: str, sets: Path, shard: Path, settings: Settings) -> bo
 class Earlier:
     """The results of a shard and of its neighbours, between which a change moves a few sets."""
 
-    def __init__(self, shard: Path, causes: object, files: ExitStack) -> None:
-        """`causes` are all that decides a result, besides the set and the software."""
-        self._causes = repr((causes, code_digest(), library_versions()))
+    def __init__(self, shard: Path, stage: str, settings: Settings, files: ExitStack) -> None:
+        software = code_digest(), load_model(settings.model).digest, library_versions()
+        self._causes = repr((stage, settings, software))  # of a result, besides its set
         self._places: dict[bytes, tuple[int, int, int]] = {}
         own = shard.with_suffix(_KEPT)
         kept = sorted({own, *shard.parent.glob(f"*{_KEPT}")})

@@ -23,6 +23,7 @@ from rnapipe.stages.cascade import is_dismissed
 from rnapipe.stages.read.entries import DISMISSED, Refusal
 from rnapipe.support.errors import RnapipeError
 from rnapipe.support.parallel import HELPERS, CrashError, on_workers
+from rnapipe.support.parameters import using
 from rnapipe.support.settings import Settings
 
 _Record = tuple[bytes, bytes]  # a key and a pickle
@@ -54,7 +55,7 @@ def run_stage(
     workers = max(len(first), 1)  # with fewer sets than that, each gets several cores
     work = partial(_run_set, stage, settings, limits._replace(workers=limits.workers // workers))
     with ExitStack() as files:
-        _EARLIER.set(Earlier(output, (stage, settings), files))
+        _EARLIER.set(Earlier(output, stage, settings, files))
         results = on_workers(work, chain(first, rows), workers, partial(_crashed, stage))
         write_keyed(
             output, counted(_tallied(results, output) if stage == STAGES[0] else results, output)
@@ -103,8 +104,9 @@ def _run_set(stage: str, settings: Settings, limits: Limits, row: Pickled) -> _R
     # A kernel cannot be interrupted, so this timer is left to end the whole worker.
     signal.setitimer(signal.ITIMER_PROF, 60 * limits.minutes * (1 + settings.nulls))
     try:
-        if stage == STAGES[0] and settings.cascade and is_dismissed(entry.content[0]):
-            return key, _DISMISSAL
+        with using(settings.model):
+            if stage == STAGES[0] and settings.cascade and is_dismissed(entry.content[0]):
+                return key, _DISMISSAL
         strands = zip(entry.content, before, strict=True)
         results = (run_stages(homologs, settings, [stage], done) for homologs, done in strands)
         return key, pickle.dumps([getattr(each, stage) for each in results])

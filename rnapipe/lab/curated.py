@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from rnapipe.formats.placed import count_bases
 from rnapipe.model.homologs import HomologSet, MultipleAlignment
@@ -13,7 +14,7 @@ from rnapipe.support.settings import DEFAULTS, Settings
 @dataclass(frozen=True)
 class CuratedSet:
     name: str
-    label: str  # knot, nested or shuffled
+    label: str  # knot or nested; or shuffled, mirror or decoy, which have no knot either
     family: str
     alignment: MultipleAlignment
     structures: tuple[frozenset[Pair], ...]  # of each sequence
@@ -30,6 +31,14 @@ class CuratedSet:
 
     def unaligned(self) -> HomologSet:
         return HomologSet(self.name, tuple(self.molecules()), window=bool(self.screen_span))
+
+    def consensus_pairs(self) -> list[Pair]:
+        """The pairs of columns that any member forms."""
+        pairs = set[Pair]()
+        for positions, structure in zip(self.alignment.positions(), self.structures, strict=True):
+            columns = (positions >= 0).nonzero()[0].tolist()
+            pairs |= {(columns[i], columns[j]) for i, j in structure}
+        return sorted(pairs)
 
     def only(self, members: Sequence[int]) -> "CuratedSet":
         alignment = MultipleAlignment(
@@ -50,3 +59,11 @@ class CuratedSet:
             structures.append(frozenset(inside))
         alignment = replace(self.alignment, rows=tuple(rows))
         return replace(self, alignment=alignment, structures=tuple(structures))
+
+
+class CuratedPair(NamedTuple):
+    family: str
+    lowest: bool  # the least identical pair of its family
+    a: Molecule
+    b: Molecule
+    rows: tuple[str, str]

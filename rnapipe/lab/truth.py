@@ -1,24 +1,18 @@
-"""Reading the benchmark data's sets and pairs, with Rfam's answers."""
+"""Tables of sets and pairs with their curators' answers."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from rnapipe.formats.input_files import list_sources
-from rnapipe.formats.text import stream_lines
-from rnapipe.lab.curated import CuratedSet
-from rnapipe.model.alphabet import BASES
+from rnapipe.lab.curated import CuratedPair, CuratedSet
 from rnapipe.model.homologs import MultipleAlignment
 from rnapipe.model.molecule import Molecule
 from rnapipe.model.structure import dot_bracket, parse_brackets
 
 
 def read_truth(path: Path) -> list[CuratedSet]:
-    """A table with the columns set, label, family, sequence, structure and row."""
+    """From a table with the columns set, label, family, sequence, structure and row."""
     return [
         CuratedSet(
             str(name),
@@ -29,28 +23,6 @@ def read_truth(path: Path) -> list[CuratedSet]:
         )
         for name, rows in pd.read_csv(path, sep="\t").groupby("set")
     ]
-
-
-class Clans(dict[str, str]):
-    def __missing__(self, family: str) -> str:
-        return family
-
-
-def read_clans(seeds: Sequence[Path]) -> Clans:
-    """By accession, each family's clan, or the family itself if it is in none."""
-    return Clans(read_annotation(seeds, "CL"))
-
-
-def read_annotation(seeds: Sequence[Path], tag: str) -> dict[str, str]:
-    """By accession, the text of that #=GF line, for the families that have one."""
-    found, family = {}, ""
-    for path, *_ in list_sources(seeds):
-        for _, line in stream_lines(path):
-            if line.startswith("#=GF AC"):
-                family = line.split()[2]
-            elif line.startswith(f"#=GF {tag}"):
-                found[family] = line.split(maxsplit=2)[2]
-    return found
 
 
 def write_sets(sets: Sequence[CuratedSet], folder: Path, truth: Path) -> None:
@@ -69,27 +41,17 @@ def write_sets(sets: Sequence[CuratedSet], folder: Path, truth: Path) -> None:
     pd.DataFrame(rows, columns=columns).to_csv(truth, sep="\t", index=False)
 
 
-def with_flanks(curated: CuratedSet, random: np.random.Generator, most: int = 30) -> CuratedSet:
-    """Each flank gets columns of its own, as it is homologous to nothing."""
-    count = len(curated.structures)
-    rows, structures = [], []
-    for index, (row, pairs) in enumerate(
-        zip(curated.alignment.rows, curated.structures, strict=True)
-    ):
-        flanks = ["".join(random.choice(list(BASES), n)) for n in random.integers(most + 1, size=2)]
-        before, after = (("-" * most * index + f).ljust(most * count, "-") for f in flanks)
-        rows.append(before + row + after)
-        structures.append(frozenset((i + len(flanks[0]), j + len(flanks[0])) for i, j in pairs))
-    alignment = replace(curated.alignment, rows=tuple(rows))
-    return replace(curated, alignment=alignment, structures=tuple(structures))
-
-
-class CuratedPair(NamedTuple):
-    family: str
-    lowest: bool  # the least identical pair of its family
-    a: Molecule
-    b: Molecule
-    rows: tuple[str, str]
+def write_pairs(pairs: Sequence[CuratedSet], path: Path) -> None:
+    """Sets of two, each the least identical of its family, as `read_pairs` reads them."""
+    rows = []
+    for each in pairs:
+        cells = {"family": each.family, "kind": "lowest"}
+        members = zip("ab", each.molecules(), each.structures, each.alignment.rows, strict=True)
+        for side, molecule, structure, row in members:
+            cells |= {f"sequence_{side}": molecule.sequence, f"row_{side}": row}
+            cells[f"structure_{side}"] = dot_bracket(structure, len(molecule))
+        rows.append(cells)
+    pd.DataFrame(rows).to_csv(path, sep="\t", index=False)
 
 
 def read_pairs(path: Path) -> list[CuratedPair]:

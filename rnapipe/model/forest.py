@@ -10,7 +10,7 @@ import numpy as np
 
 from rnapipe.model.arrays import Floats, Ints
 from rnapipe.support.jit import kernel
-from rnapipe.support.parameters import fitted
+from rnapipe.support.parameters import fitted, per_model
 
 
 class Forest(NamedTuple):
@@ -53,15 +53,9 @@ class Forest(NamedTuple):
         return _totals(self, table)
 
 
-# By the identity of the stored trees, which are kept so that it stays theirs.
-_forests: dict[int, tuple[object, Forest]] = {}
-
-
-def fitted_forest(name: str) -> Forest:
-    trees = fitted(name)["trees"]
-    if id(trees) not in _forests:
-        _forests[id(trees)] = trees, Forest.of(trees)
-    return _forests[id(trees)][1]
+@per_model
+def fitted_forest(part: str) -> Forest:
+    return Forest.of(fitted(part)["trees"])
 
 
 @kernel

@@ -121,5 +121,8 @@ class HomologSet:
         if alignment:
             starts = [spans.get(molecule.name, (0, 0))[0] for molecule in molecules]
             alignment = replace(alignment.cut(molecules, starts), offsets=(0,) * len(starts))
-        origins = {name: Origin(range(*span)) for name, span in spans.items()}
+        origins = dict(self.origins)
+        for molecule in (each for each in self.molecules if each.name in spans):
+            within = slice(*spans[molecule.name])
+            origins[molecule.name] = Origin(self.origin(molecule).positions[within])
         return replace(self, molecules=molecules, alignment=alignment, core=None, origins=origins)

@@ -13,6 +13,7 @@ from rnapipe.stages.evidence.strand import choose_strand
 from rnapipe.stages.fold.folding import Folding
 from rnapipe.stages.fold.stage import fold
 from rnapipe.stages.read.cleaning import admit, with_core
+from rnapipe.support.parameters import using
 from rnapipe.support.settings import DEFAULTS, Settings
 
 
@@ -38,20 +39,22 @@ def run_stages(
     """Run these stages on a set that has been read, with what earlier ones have `done`."""
     homologs = with_core(homologs, settings)
     foldings, compared, aligned, findings = done
-    if "fold" in stages:
-        foldings = fold(homologs.core_members, settings)
-    if "align" in stages:
-        compared = align(homologs, foldings, settings)
-    if "consensus" in stages:
-        aligned = consensus(homologs, foldings, compared, settings)
-    if "evidence" in stages:
-        findings = evidence(homologs, foldings, aligned.alignments, settings, _search)
+    with using(settings.model):
+        if "fold" in stages:
+            foldings = fold(homologs.core_members, settings)
+        if "align" in stages:
+            compared = align(homologs, foldings, settings)
+        if "consensus" in stages:
+            aligned = consensus(homologs, foldings, compared, settings)
+        if "evidence" in stages:
+            findings = evidence(homologs, foldings, aligned.alignments, settings, _search)
     return Results(foldings, compared, aligned, findings)
 
 
 def analyse(homologs: HomologSet, settings: Settings = DEFAULTS) -> Findings:
     """Clean a set and run all stages. Raises RnapipeError for one that the workflow would skip."""
-    return choose_strand([_search(strand, settings) for strand in admit(homologs, settings)])[1]
+    with using(settings.model):
+        return choose_strand([_search(each, settings) for each in admit(homologs, settings)])[1]
 
 
 def _search(homologs: HomologSet, settings: Settings) -> Findings:

@@ -22,7 +22,7 @@ _PAIR_SPAN = 100
 _A_HAIRPIN = 5.0  # about the score of one
 
 
-class Promise(NamedTuple):
+class WindowFeatures(NamedTuple):
     """The terms of a linear score, which must not be below 0."""
 
     constant: float
@@ -31,7 +31,7 @@ class Promise(NamedTuple):
     structure: float
 
     @classmethod
-    def of(cls, window: HomologSet) -> "Promise":
+    def of(cls, window: HomologSet) -> "WindowFeatures":
         assert window.alignment
         rows = window.alignment.rows_of([molecule.name for molecule in window.core_members])
         measured = measure_pairs(rows, (), Scope(local=_PAIR_SPAN))
@@ -51,5 +51,9 @@ def is_dismissed(homologs: HomologSet) -> bool:
     if not (homologs.span and homologs.alignment):
         return False
     return bool(
-        np.dot(Promise.of(homologs), [fitted("cascade")[name] for name in Promise._fields]) < 0
+        np.dot(
+            WindowFeatures.of(homologs),
+            [fitted("cascade")[name] for name in WindowFeatures._fields],
+        )
+        < 0
     )

@@ -5,9 +5,7 @@ another file. Here the kernels of a module go into a folder that is named after 
 that of every module of ours that it imports, directly or not.
 """
 
-import hashlib
 import logging
-import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -17,11 +15,9 @@ import numba
 from numba.core import event
 
 from rnapipe.support.cache import cache_root
+from rnapipe.support.sources import source_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-_PACKAGE = Path(__file__).parents[1]
-_IMPORT = re.compile(r"^from rnapipe\.([\w.]+) import (.*)", re.MULTILINE)
 
 log = logging.getLogger(__name__)
 
@@ -68,26 +64,7 @@ def _cache_folder(source: Path) -> Path | None:
     root = cache_root()
     if root is None:
         return None
-    seen, waiting = {source}, [source]
-    while waiting:
-        found = _read(waiting.pop())[1] - seen
-        seen, waiting = seen | found, [*waiting, *found]
-    digest = hashlib.sha256(numba.__version__.encode())
-    digest.update(b"".join(_read(each)[0] for each in sorted(seen)))
-    return root / f"{source.stem}-{digest.hexdigest()[:16]}"
-
-
-@cache
-def _read(source: Path) -> tuple[bytes, set[Path]]:
-    """Its text, and the files of the package that it imports."""
-    text = source.read_bytes()
-    names = (
-        name.split(".")
-        for module, imported in _IMPORT.findall(text.decode())
-        for name in (module, *(f"{module}.{word}" for word in re.findall(r"\b[a-z]\w*", imported)))
-    )
-    files = (_PACKAGE.joinpath(*parts).with_suffix(".py") for parts in names)
-    return text, {file for file in files if file.is_file()}
+    return root / f"{source.stem}-{numba.__version__}-{source_digest(source)}"
 
 
 def _compile(function: Function, **options: bool) -> Function:

@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
 from typing import TypeVar
 
 Task = TypeVar("Task")
@@ -88,8 +88,8 @@ def shared_out(
         return list(map(work, tasks))
     if holds_gil:
         return list(on_workers(work, tasks, helpers))
-    with ThreadPoolExecutor(helpers) as pool:
-        return list(pool.map(work, tasks))
+    with ThreadPoolExecutor(helpers) as pool:  # a new thread would not know the model in use
+        return [x.result() for x in [pool.submit(copy_context().run, work, t) for t in tasks]]
 
 
 def _alone(work: Callable[[Task], Result], task: Task) -> Result:

@@ -50,6 +50,8 @@ class Settings:
     probing: str = ""
     probed: str = ""
     mutate: str = ""
+    model: str = ""
+    cut_flanks: bool = True
 
     def __post_init__(self) -> None:
         # Only what is not a default, so that most jobs never load the schema.

@@ -18,7 +18,7 @@ _LIBRARIES = ("ViennaRNA", "numba", "numpy", "scipy", "biopython", "pyhmmer", "s
 def code_digest() -> str:
     """Of the package's code, fitted numbers and templates."""
     package, digest = DATA.parent, hashlib.sha256()
-    for pattern in ("**/*.py", "data/*.json", "report/templates/*"):
+    for pattern in ("**/*.py", "data/model/*.json", "report/templates/*"):
         for source in sorted(package.glob(pattern)):
             digest.update(source.read_bytes())
     return digest.hexdigest()[:12]

@@ -8,6 +8,7 @@ from snakemake.settings.types import DeploymentMethod
 
 import rnapipe
 from rnapipe.jobs.dependencies import FIRST_READ_BY
+from rnapipe.jobs.fit_plan import FIT_FILES, WEIGHTS
 from rnapipe.jobs.lock import hold
 from rnapipe.jobs.ownership import RFAM_PLOTS, RFAM_TABLES, refuse_foreign
 from rnapipe.jobs.plan import Plan
@@ -31,7 +32,7 @@ SHARDS = [f"{number:03d}" for number in range(PLAN.shards)]
 
 wildcard_constraints:
     shard=r"\d+",
-    stage=r"[a-z]+",
+    stage=r"[a-z_]+",
     digest=r"[0-9a-f]+",
 
 
@@ -73,6 +74,28 @@ def job_command(wildcards):
 
 def rfam_command(wildcards):
     return python_command("rnapipe.lab.rfam")
+
+
+def fit_command(wildcards):
+    return python_command("rnapipe.lab.fitting")
+
+
+def fit_code(step):
+    """The stamp of a step's code. Only a fit pays for finding out what that code is."""
+    return lambda wildcards: stamp(f"fit_{step}")
+
+
+def fit_file(name):
+    return WORK / "fit" / f"{name}.shard"
+
+
+def fit_shards(step):
+    return [fit_file(f"{step}.{number}") for number in range(PLAN.fit_shards)]
+
+
+def models_before(wildcards):
+    parts = ("substitution", *WEIGHTS)
+    return fit_file(parts[parts.index(wildcards.part) - 1])
 
 
 def input_paths(wildcards):
@@ -131,15 +154,19 @@ def start_run():
         raise WorkflowError(str(error)) from None
     if workflow.dag_settings.forceall or workflow.dag_settings.forcerun:
         forget(WORK)
-    if not is_benchmark():
+    if not (is_target("rfam_benchmark") or is_target("fit")):
         Progress.of(PLAN).watch()
 
 
-def is_benchmark():
-    return any(str(target).endswith("rfam_benchmark") for target in workflow.dag_settings.targets)
+def is_target(rule):
+    return any(str(x) == rule or str(x).endswith(f"_{rule}") for x in workflow.dag_settings.targets)
 
 
 def print_summary():
-    summary = Path((rules.rfam_report if is_benchmark() else rules.tables).output.summary)
+    summary = Path(rules.tables.output.summary)
+    if is_target("rfam_benchmark"):
+        summary = Path(rules.rfam_report.output.summary)
+    elif is_target("fit"):
+        summary = OUT / "fit" / "summary.txt"
     if summary.exists():
         print(closing_words(summary, summary.with_name("report.html")))

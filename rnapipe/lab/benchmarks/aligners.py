@@ -21,7 +21,7 @@ import numpy as np
 from Bio import AlignIO
 
 from rnapipe import EditCosts, Molecule, RnapipeError, align, classify, read_sets
-from rnapipe.lab.benchmarks.detection import with_cpu_seconds
+from rnapipe.lab.benchmarks.running import with_cpu_seconds
 from rnapipe.lab.measures import sum_of_pairs
 from rnapipe.lab.simulation.family import simulate_family
 from rnapipe.lab.truth import read_pairs, read_truth

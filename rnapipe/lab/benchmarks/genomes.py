@@ -13,7 +13,7 @@ import pandas as pd
 import RNA
 
 from rnapipe import read_sets
-from rnapipe.lab.benchmarks.detection import run_workflow, with_cpu_seconds
+from rnapipe.lab.benchmarks.running import run_workflow, with_cpu_seconds
 from rnapipe.lab.simulation.genomes import Planted, plant
 from rnapipe.lab.truth import read_truth
 

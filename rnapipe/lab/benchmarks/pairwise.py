@@ -16,7 +16,7 @@ from pathlib import Path
 import click
 
 from rnapipe import EditCosts, Molecule, align, read_sets
-from rnapipe.lab.benchmarks.detection import with_cpu_seconds
+from rnapipe.lab.benchmarks.running import with_cpu_seconds
 
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 

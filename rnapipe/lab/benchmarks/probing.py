@@ -1,4 +1,8 @@
-"""What probing data change. DATA is the benchmark data. Nothing is fitted to them."""
+"""What probing data change. Nothing is fitted to them.
+
+PROBING is a folder with sets/NAME.fa, shape/NAME.shape for the first member of each, and truth.tsv
+with the columns name, sequence and structure. TRUTH is a table from `rnapipe.lab.benchmarks.sets`.
+"""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -101,11 +105,12 @@ def _paired(length: int, pairs: set[Pair]) -> Bools:
 
 
 @click.command(help=__doc__)
-@click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
-def main(data: Path) -> None:
-    cases, random = list(read_cases(data / "probing")), np.random.default_rng(0)
+@click.argument("probing", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.argument("truth", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+def main(probing: Path, truth: Path) -> None:
+    cases, random = list(read_cases(probing)), np.random.default_rng(0)
     print(real_data(cases, random).round(3), agreements(cases, random), sep="\n\n", flush=True)
-    print(level(cases, data / "rfam" / "detect" / "k6.truth.tsv", random).round(3))
+    print(level(cases, truth, random).round(3))
 
 
 if __name__ == "__main__":

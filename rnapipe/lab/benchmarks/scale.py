@@ -10,7 +10,7 @@ from pathlib import Path
 
 import click
 
-from rnapipe.lab.benchmarks.detection import SNAKEFILE, run_workflow, with_cpu_seconds
+from rnapipe.lab.benchmarks.running import SNAKEFILE, run_workflow, with_cpu_seconds
 from rnapipe.lab.simulation.family import simulate_family
 
 _DISTINCT = 1000  # sets; larger runs repeat them, so that all have the same work for each set

@@ -1,12 +1,8 @@
-"""Speed, as ratios that are measured side by side. DATA is the benchmark data. Linux only."""
+"""Speed, as ratios that are measured side by side. Linux only."""
 
-import os
-import shutil
-import subprocess
-import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -15,9 +11,8 @@ import numpy as np
 import RNA
 
 from rnapipe import read_sets
-from rnapipe.lab.benchmarks.detection import run_workflow, with_cpu_seconds
+from rnapipe.lab.benchmarks.running import run_workflow, with_cpu_seconds
 from rnapipe.stages.fold.partition_function import fold_ensemble
-from rnapipe.support.home import EXAMPLE, HOME
 
 FOLDER = click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path)
 
@@ -70,42 +65,6 @@ def run(sets: Path) -> None:
             )
             print(f"\t{walls[-1]:.1f} s\t{memory:.0f} MB a job", flush=True)
     print(f"two cores give {walls[0] / walls[1]:.2f} times one")
-
-
-@main.command()
-@click.argument("data", type=FOLDER)
-@click.argument("other", type=FOLDER)
-@click.option("--every", default=1, help="Take only every so many of the seed alignments.")
-@click.option("--case", "cases", multiple=True, default=["screen", "seeds"], show_default=True)
-def against(data: Path, other: Path, every: int, cases: tuple[str, ...]) -> None:
-    """Wall times against the checkout OTHER: of its example, cold and warm, and of the cases."""
-    with tempfile.TemporaryDirectory() as name:
-        scratch = Path(name)
-        (scratch / "seeds").mkdir()
-        for path in sorted((data / "rfam" / "knotted").iterdir())[::every]:
-            shutil.copy(path, scratch / "seeds")
-        paths = {"screen": data / "screens" / "sarbecovirus_11.afa", "seeds": scratch / "seeds"}
-        example = other / EXAMPLE.relative_to(HOME)  # the other's, which both can run
-        inputs = {case: [example] for case in ("cold", "warm 1", "warm 2", "warm 3")}
-        inputs |= {case: [paths[case]] for case in cases}
-        for case, given in inputs.items():
-            theirs, ours = _wall_seconds(scratch, case, given, other)
-            print(f"{case}\t{theirs:.1f} s\t{ours:.1f} s\t{ours / theirs:.2f}", flush=True)
-
-
-def _wall_seconds(scratch: Path, case: str, given: list[Path], other: Path) -> Iterator[float]:
-    for number, checkout in enumerate((other, HOME)):
-        own = {"PYTHONPATH": str(checkout), "RNAPIPE_CACHE_DIR": str(scratch / f"kernels{number}")}
-        command = [sys.executable, "-P", "-m", "rnapipe", "run", *map(str, given), "-c", "2"]
-        started = time.perf_counter()
-        subprocess.run(
-            [*command, "-o", f"{case} {number}"],
-            cwd=scratch,
-            env=os.environ | own,
-            check=True,
-            capture_output=True,
-        )
-        yield time.perf_counter() - started
 
 
 if __name__ == "__main__":

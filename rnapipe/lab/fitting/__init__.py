@@ -1,1 +1,1 @@
-"""The commands that fit the numbers in `rnapipe/data`. See docs/architecture.md."""
+"""Fitting the model to seed alignments. Each module is a step of `snakemake fit`, or serves one."""

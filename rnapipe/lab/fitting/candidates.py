@@ -1,78 +1,102 @@
-"""The candidates of aligned sets, as rows of features with Rfam's answer."""
+"""The candidate knots of the aligned sets, each with its features and the curators' answer."""
 
-import multiprocessing
-from collections.abc import Sequence
-from dataclasses import replace
+import pickle
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from functools import partial
-from statistics import mean
 from typing import NamedTuple
 
 import numpy as np
 
-from rnapipe.lab.curated import CuratedSet
-from rnapipe.lab.fitting.draws import Aligned
+from rnapipe.lab.fitting.alignments import Aligned, Source
+from rnapipe.lab.fitting.folds import Models, each_on_workers
 from rnapipe.lab.measures import has_knot
-from rnapipe.model.arrays import Bools, Floats
-from rnapipe.model.structure import cross
-from rnapipe.stages.analysis import run_stages
+from rnapipe.model.arrays import Bools, Floats, Ints
+from rnapipe.model.structure import Pair
 from rnapipe.stages.consensus.column_pairs import Scope
 from rnapipe.stages.evidence.features import FEATURES
-from rnapipe.stages.evidence.searches import Searched, realigned, scope_of, search
-from rnapipe.stages.evidence.significance import Traits
+from rnapipe.stages.evidence.power import substitutions
+from rnapipe.stages.evidence.searches import KnotSearch, realigned, scope_of
+from rnapipe.stages.evidence.traits import Traits
+from rnapipe.support.parameters import using
 
-_shared: list[Sequence[Aligned]] = []  # which forked workers inherit
 
+class SetCandidates(NamedTuple):
+    """The candidates of one set, in its own alignment and in those realigned from it."""
 
-class Candidates(NamedTuple):
-    """Of one set."""
-
-    name: str
-    family: str
-    label: str
+    source: Source
     scope: Scope
-    table: Floats  # (candidates, features)
-    right: Bools
     traits: Traits | None  # None if nothing was aligned
+    features: Floats  # (candidates, FEATURES)
+    covariation: Floats  # the statistic of each
+    right: Bools
+    # (pairs, 2): the substitutions and the excess covariation of each curated pair, for the power.
+    true_pairs: Floats
 
 
-def candidates_of(sets: Sequence[Aligned], strategy: str = "combined") -> list[Candidates]:
-    _shared[:] = [sets]
-    work = partial(_candidates, strategy)
-    first = work(0)  # compiles before the fork
-    with multiprocessing.get_context("fork").Pool() as pool:
-        return [first, *pool.map(work, range(1, len(sets)), chunksize=32)]
+def find_candidates(
+    pickles: Sequence[bytes], models: Models, workers: int
+) -> Iterator[SetCandidates]:
+    """From pickled `Aligned` sets, which only the worker that needs one unpacks."""
+    for found in each_on_workers(partial(_candidates, models), pickles, workers):
+        yield from found
 
 
-def _candidates(strategy: str, index: int) -> Candidates:
-    curated, homologs, done = _shared[0][index]
-    settings = replace(curated.settings, strategy=strategy)
-    scope = scope_of(homologs, settings)
-    if scope.predicted_only:
-        done = run_stages(homologs, settings, ("align", "consensus"), done)
-    searches = [search(each, done.fold, scope) for each in done.consensus.alignments]
-    searches += () if scope.predicted_only else realigned(searches[0], done.fold)
-    return Candidates(
-        curated.name,
-        curated.family,
-        curated.label,
+def _candidates(models: Models, pickled: bytes) -> list[SetCandidates]:
+    aligned: Aligned = pickle.loads(pickled)
+    foldings, scope = aligned.done.fold, scope_of(aligned.homologs, aligned.curated.settings)
+    with using(models[aligned.source.fold]):
+        first = KnotSearch(aligned.done.consensus.alignments[0], foldings, scope)
+        found = [_joined(aligned, scope, [first, *realigned(first, foldings)])]
+        if aligned.tuples is not None:
+            scope = Scope(predicted_only=True)
+            searches = [KnotSearch(each, foldings, scope) for each in aligned.tuples]
+            found.append(_joined(aligned, scope, searches))
+    return found
+
+
+def _joined(aligned: Aligned, scope: Scope, searches: Sequence[KnotSearch]) -> SetCandidates:
+    tables = [np.empty((0, len(FEATURES))), *(each.candidates.features for each in searches)]
+    for_power = aligned.source.benchmark and aligned.source.label != "decoy" and not any(scope)
+    return SetCandidates(
+        aligned.source,
         scope,
-        np.vstack([np.empty((0, len(FEATURES))), *(each.search.features for each in searches)]),
-        np.array([each for searched in searches for each in _right(searched, curated)], bool),
-        searches[0].search.traits if searches else None,
+        searches[0].traits if searches else None,
+        np.vstack(tables).astype(np.float32),
+        np.concatenate([[], *(each.candidates.covariation for each in searches)]),
+        np.array([each for search in searches for each in _right(search, aligned)], bool),
+        _true_pairs(searches[0], aligned) if for_power else np.empty((0, 2)),
     )
 
 
-def _right(searched: Searched, curated: CuratedSet) -> list[bool]:
-    """As the benchmark has it: in half of the rows, two true stacks cross."""
-    _, alignment, found = searched
-    if curated.label != "knot":
-        return [False] * len(found.candidates)
-    true = dict(zip(curated.alignment.names, curated.structures, strict=True))
-    rows = list(zip(alignment.positions().tolist(), map(true.get, alignment.names), strict=True))
-    right = []
-    for candidate in found.candidates:
-        helix, around = (found.columns(x).tolist() for x in (candidate.helix, candidate.around))
-        pairs = helix + [pair for pair in around if cross(helix[0], pair)]
-        formed = ({(at[i], at[j]) for i, j in pairs}.intersection(own or ()) for at, own in rows)
-        right.append(mean(map(has_knot, formed)) >= 0.5)
+def _curated_pairs(search: KnotSearch, aligned: Aligned) -> list[set[Pair]]:
+    """Each counted row's curated pairs, as columns of the search's alignment."""
+    true = dict(zip(aligned.curated.alignment.names, aligned.curated.structures, strict=True))
+    molecules, rows = {each.name: each for each in aligned.homologs.molecules}, []
+    for name, at in zip(search.counted.names, search.counted.positions().tolist(), strict=True):
+        given = aligned.homologs.origin(molecules[name]).positions
+        column = {given[position]: number for number, position in enumerate(at) if position >= 0}
+        rows.append({(column[i], column[j]) for i, j in true[name] if i in column and j in column})
+    return rows
+
+
+def _right(search: KnotSearch, aligned: Aligned) -> list[bool]:
+    """Whether, for each candidate, two true stacks cross in half of the rows."""
+    if aligned.source.label != "knot":
+        return [False] * len(search.candidates.crossings)
+    rows, right = _curated_pairs(search, aligned), []
+    for candidate in search.candidates.crossings:
+        pairs = {
+            (i, j) for i, j in search.columns(np.concatenate(search.sides(candidate))).tolist()
+        }
+        right.append(2 * sum(has_knot(pairs & true) for true in rows) >= len(rows))
     return right
+
+
+def _true_pairs(search: KnotSearch, aligned: Aligned) -> Floats:
+    rows, measured, counted = _curated_pairs(search, aligned), search.measured, search.covariation
+    votes = Counter(pair for row in rows for pair in row)
+    columns = measured.columns[measured.pairs].tolist()
+    true: Ints = np.flatnonzero([2 * votes[i, j] > len(rows) for i, j in columns])
+    changes = substitutions(counted.codes, counted.tree)[measured.pairs[true]].sum(axis=1)
+    return np.column_stack([changes, counted.excess[true]])

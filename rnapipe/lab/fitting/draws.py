@@ -1,154 +1,151 @@
-"""Sets drawn from Rfam's seed alignments as a homology search might give them, and aligned once."""
+"""Sets drawn from a family's seed alignment, as a homology search might deliver them."""
 
-import multiprocessing
-import pickle
-import zlib
-from collections.abc import Iterator, Sequence, Set
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path
-from statistics import mean, median
+from statistics import mean
 from typing import NamedTuple
 
-import numpy as np
 from numpy.random import Generator
 
-from rnapipe.formats.input_files import list_sources
-from rnapipe.formats.sequence_files import read_blocks
-from rnapipe.lab.curated import CuratedSet
-from rnapipe.lab.fitting.examples import CACHE
+from rnapipe.lab.curated import CuratedPair, CuratedSet
+from rnapipe.lab.fitting.families import DOUBTFUL, HAIRPIN, KNOTTED, NESTED, Family
 from rnapipe.lab.measures import has_knot
-from rnapipe.lab.rfam.selection import curated_family, identities
+from rnapipe.lab.seeds import identities
 from rnapipe.lab.simulation.decoys import decoy
-from rnapipe.lab.simulation.surroundings import in_window
-from rnapipe.lab.truth import CuratedPair, with_flanks
+from rnapipe.lab.simulation.surroundings import in_window, with_flanks
 from rnapipe.model.alphabet import reverse_complement
-from rnapipe.model.homologs import HomologSet
 from rnapipe.model.molecule import Molecule
 from rnapipe.model.structure import Pair
-from rnapipe.stages.analysis import NOTHING_YET, Results, run_stages
-from rnapipe.stages.read.cleaning import admit
-from rnapipe.support.errors import FileError, RnapipeError
-from rnapipe.support.settings import DEFAULTS
 
-_DEPTHS = (2, 3, 3, 3, 4, 4, 5, 6, 6, 6, 6, 8, 10, 12, 12, 16, 30)
-_KNOTTED, _MIRRORED, _NESTED = 22, 4, 2  # draws from each family
-_LONGEST, _LONG = 450, 260  # bases; a long family is slow, and gives fewer draws
-_MOST_IDENTICAL, _DIVERSE = 0.95, 0.8  # and the share of the draws that keep to that
-_FLANKS = (0, 0, 0, 0, 0, 0, 0, 30, 30, 100)  # the most random bases on each side
-_WINDOWS, _WINDOW_DEPTHS = 10, (2, 3, 4, 4, 5, 6, 6, 8, 10, 12)  # of a knotted family
-_DECOYS, _DECOY_DEPTHS = 11, (3, 3, 3, 4, 4, 6, 6, 6, 12)
-_PAIRS = {"knot": 30, "nested": 3}  # the most from a family
+MOST_IDENTICAL = 0.95  # two members of a diverse set
+LONG = 250  # bases; longer families are benchmarked apart
+LOOSE_CUT = (50, 100)  # the random bases on each side of each member, in the benchmark `flanks`
+# The benchmarks of diverse sets: their depth, and the sets from each knotted family.
+BENCHMARKS = {"d3": (3, 3), "d6": (6, 3), "d12": (12, 2), "d24": (24, 2), "d48": (48, 2)}
+MIRROR = "/mirror"  # ends the name of a benchmark set's other strand
+
+# Further sets for the trees, of the kinds that users bring. The counts trade time for accuracy.
+_DEPTHS = (2, 3, 3, 3, 4, 4, 5, 6, 6, 6, 6, 8, 10, 12, 16)
+_DIVERSE = 0.8  # the share of them that keep to MOST_IDENTICAL
+_FLANKS = (0, 0, 0, 0, 0, 0, 15, 30, 30, 100)  # the most random bases on each side
+_SETS = {KNOTTED: 14.0, NESTED: 1.0, HAIRPIN: 0.5}  # from each family
+_WINDOWS, _WINDOW_DEPTHS = {KNOTTED: 9.0, NESTED: 1.0}, (2, 3, 4, 4, 5, 6, 6, 8, 10, 12)
 _SHORT_WINDOW, _LONG_WINDOW = (200, 100), (600, 400)  # its length, and the longest knot
-_LONG_WINDOWS = 0.08  # their share, where a short one would do
+_LONG_WINDOWS = 0.08, 0.4  # their share where a short one would do, and where it would not
+_DECOYS = {3: 1.0, 6: 2.0, 12: 2.0, 24: 1.5, 48: 2.0}  # from each nested family, by depth
+_DECOY_WINDOWS = 0.6
 
 
-class Aligned(NamedTuple):
+class Draw(NamedTuple):
     curated: CuratedSet
-    homologs: HomologSet  # cleaned
-    done: Results  # with only the foldings and the alignment
+    benchmark: str = ""  # the table that it counts in when its fold is held out
 
 
-def draw_sets(seeds: Sequence[Path]) -> Iterator[CuratedSet]:
-    """Labelled knot, nested or mirror, the last being a knot's other strand."""
-    for family in _families(seeds):
-        random = np.random.default_rng(zlib.crc32(family.name.encode()))
-        count = _KNOTTED + _MIRRORED if family.label == "knot" else _NESTED
-        if median(map(len, family.molecules())) > _LONG:
-            count = random.binomial(count, 0.25)
-        for number, drawn in _draws(family, count, _DEPTHS, random):
-            flank = int(random.choice(_FLANKS))
-            drawn = with_flanks(drawn, random, flank) if flank else drawn
-            yield _mirrored(drawn) if number >= _KNOTTED else drawn
+def draws_of(family: Family) -> Iterator[Draw]:
+    """All the sets that the classifier and its nulls are fitted to, or judged on."""
+    if family.curated is None:
+        return
+    sampler = Sampler(family, "sets")
+    yield from _benchmark_sets(sampler)
+    for drawn in sampler.mixed("set", _SETS.get(family.role, 0), _DEPTHS):
+        most = int(sampler.random.choice(_FLANKS))
+        yield Draw(with_flanks(drawn, sampler.random, most) if most else drawn)
+    yield from map(Draw, _windows(Sampler(family, "windows")))
+    if family.role == NESTED:
+        yield from _decoys(Sampler(family, "decoys"))
 
 
-def draw_windows(seeds: Sequence[Path], easy: Set[str]) -> Iterator[CuratedSet]:
-    """Each family in simulated surroundings. The `easy` ones are left out."""
-    for family in (each for each in _families(seeds) if each.family not in easy):
-        random = np.random.default_rng([zlib.crc32(family.name.encode()), 1])
-        knotted = family.label == "knot"
-        for number, drawn in _draws(family, _WINDOWS if knotted else 1, _WINDOW_DEPTHS, random):
-            drawn = _mirrored(drawn) if number == _WINDOWS - 1 else drawn
-            window = in_window(drawn, *_SHORT_WINDOW, random)
-            if random.random() < (_LONG_WINDOWS if window else 0.4):
-                window = in_window(drawn, *_LONG_WINDOW, random)
-            if window:
-                yield window
+def pairs_of(family: Family, purpose: str, count: float) -> Iterator[CuratedPair]:
+    """Pairs of members with their structures."""
+    sampler = Sampler(family, purpose)
+    for drawn in sampler.mixed("pair", min(count, len(sampler.alike) - 1), (2,)):
+        both = zip(drawn.molecules(), drawn.structures, strict=True)
+        a, b = (Molecule(each.sequence, tuple(sorted(pairs))) for each, pairs in both)
+        first, second = drawn.alignment.rows
+        yield CuratedPair(family.accession, False, a, b, (first, second))
 
 
-def draw_decoys(seeds: Sequence[Path], easy: Set[str]) -> Iterator[CuratedSet]:
-    """Of the nested families, but for the long and the `easy` ones."""
-    for family in _families(seeds):
-        short = median(map(len, family.molecules())) <= _LONG
-        if family.label == "nested" and family.family not in easy and short:
-            random = np.random.default_rng([zlib.crc32(family.name.encode()), 2])
-            yield from (decoy(x, random) for _, x in _draws(family, _DECOYS, _DECOY_DEPTHS, random))
+class Sampler:
+    """Draws members of one family. A count is a mean, which `fit_effort` scales."""
 
+    def __init__(self, family: Family, purpose: str) -> None:
+        assert family.curated
+        self.family, self._seed, self.random = family, family.curated, family.random(purpose)
+        self.alike = identities(family.curated.alignment) > MOST_IDENTICAL
 
-def draw_pairs(seeds: Sequence[Path]) -> Iterator[CuratedPair]:
-    """With their structures."""
-    for family in _families(seeds):
-        random = np.random.default_rng([zlib.crc32(family.name.encode()), 3])
-        count = min(_PAIRS[family.label], len(family.structures) - 1)
-        for _, drawn in _draws(family, count, (2,), random):
-            both = zip(drawn.molecules(), drawn.structures, strict=True)
-            a, b = (Molecule(each.sequence, tuple(sorted(pairs))) for each, pairs in both)
-            yield CuratedPair(
-                family.family, False, a, b, (drawn.alignment.rows[0], drawn.alignment.rows[1])
-            )
+    def diverse(self, kind: str, count: float, depth: int) -> Iterator[CuratedSet]:
+        """Sets of exactly that depth, if the family has so many diverse members."""
+        drawn = (self._draw(f"{kind}/{n}", depth, True) for n in self._numbers(count))
+        return (each for each in drawn if each and len(each.structures) == depth)
 
+    def mixed(self, kind: str, count: float, depths: Sequence[int]) -> Iterator[CuratedSet]:
+        """Sets of up to one of these depths, some with close relatives."""
+        for number in self._numbers(count):
+            depth, diverse = self.random.choice(depths), self.random.random() < _DIVERSE
+            if drawn := self._draw(f"{kind}/{number}", depth, diverse):
+                yield drawn
 
-def _families(seeds: Sequence[Path]) -> Iterator[CuratedSet]:
-    for path, *_ in list_sources(seeds):
-        for block in read_blocks(path):
-            if isinstance(block, FileError):
-                raise block
-            with suppress(RnapipeError):
-                yield curated_family(block.accession, block, path, DEFAULTS.min_length, _LONGEST)
+    def _numbers(self, count: float) -> range:
+        return range(int(count * self.family.options.effort + self.random.random()))
 
-
-def _draws(
-    family: CuratedSet, count: int, depths: Sequence[int], random: Generator
-) -> Iterator[tuple[int, CuratedSet]]:
-    """Numbered, without those that have one member or that lack their family's knot."""
-    alike = identities(family.alignment) > _MOST_IDENTICAL
-    for number in range(count):
-        depth, diverse, members = random.choice(depths), random.random() < _DIVERSE, list[int]()
-        for member in random.permutation(len(alike)).tolist():
-            if len(members) < depth and not (diverse and alike[member, members].any()):
+    def _draw(self, name: str, depth: int, diverse: bool) -> CuratedSet | None:
+        """None if it has one member, or if most of its members lack their family's knot."""
+        members = list[int]()
+        for member in self.random.permutation(len(self.alike)).tolist():
+            if len(members) < depth and not (diverse and self.alike[member, members].any()):
                 members.append(member)
-        drawn = replace(family.only(members), name=f"{family.name}/{number}")
-        knotted = mean(map(has_knot, drawn.structures)) >= 0.5
-        if len(members) > 1 and (knotted or drawn.label == "nested"):
-            yield number, drawn
+        drawn = replace(self._seed.only(members), name=f"{self._seed.name}/{name}")
+        usable = drawn.label == "nested" or mean(map(has_knot, drawn.structures)) >= 0.5
+        return drawn if len(members) > 1 and usable else None
+
+
+def _benchmark_sets(sampler: Sampler) -> Iterator[Draw]:
+    family, random = sampler.family, sampler.random
+    knotted = family.role == KNOTTED
+    if family.role == HAIRPIN:
+        return
+    if family.length > LONG:
+        yield from (Draw(each, "long") for each in sampler.diverse("long", 6 if knotted else 2, 6))
+        return
+    for name, (depth, count) in BENCHMARKS.items():
+        for drawn in sampler.diverse(name, count if knotted else 1, depth):
+            yield Draw(drawn, name)
+            if family.role == DOUBTFUL:
+                continue
+            if name == "d6" and (knotted or random.random() < 0.5):
+                loose = with_flanks(drawn, random, LOOSE_CUT[1], LOOSE_CUT[0])
+                yield Draw(replace(loose, name=f"{drawn.name}/flanks"), "flanks")
+            if depth <= 6 and random.random() < (0.7 if knotted else 0.15):
+                yield Draw(_mirrored(replace(drawn, name=drawn.name + MIRROR)))
+
+
+def _windows(sampler: Sampler) -> Iterator[CuratedSet]:
+    """The family in simulated surroundings. A tenth of the knots are on the other strand."""
+    for drawn in sampler.mixed("window", _WINDOWS.get(sampler.family.role, 0), _WINDOW_DEPTHS):
+        if drawn.label == "knot" and sampler.random.random() < 0.1:
+            drawn = _mirrored(drawn)
+        if window := _in_some_window(drawn, sampler.random):
+            yield window
+
+
+def _in_some_window(drawn: CuratedSet, random: Generator) -> CuratedSet | None:
+    short = in_window(drawn, *_SHORT_WINDOW, random)
+    if random.random() < _LONG_WINDOWS[short is None]:
+        return in_window(drawn, *_LONG_WINDOW, random)
+    return short
+
+
+def _decoys(sampler: Sampler) -> Iterator[Draw]:
+    for depth, count in _DECOYS.items():
+        for drawn in sampler.diverse(f"decoy{depth}", count, depth):
+            yield Draw(decoy(drawn, sampler.random), "decoys")
+    for drawn in sampler.mixed("decoy_window", _DECOY_WINDOWS, (*_WINDOW_DEPTHS, 16)):
+        if window := _in_some_window(decoy(drawn, sampler.random), sampler.random):
+            yield Draw(window)
 
 
 def _mirrored(curated: CuratedSet) -> CuratedSet:
-    alignment = replace(
-        curated.alignment, rows=tuple(map(reverse_complement, curated.alignment.rows))
-    )
-    structures = (frozenset[Pair](),) * len(alignment.rows)
+    rows = tuple(map(reverse_complement, curated.alignment.rows))
+    structures = (frozenset[Pair](),) * len(rows)
+    alignment = replace(curated.alignment, rows=rows)
     return replace(curated, label="mirror", alignment=alignment, structures=structures)
-
-
-def aligned_sets(name: str, sets: Iterator[CuratedSet] | Sequence[CuratedSet]) -> list[Aligned]:
-    """From the cache, which must be deleted after a change to any stage before `evidence`."""
-    cached = CACHE / f"{name}.aligned"
-    if not cached.exists():
-        first, *rest = sets
-        found = [_align(first)]  # compiles before the fork
-        with multiprocessing.get_context("fork").Pool() as pool:
-            found += pool.imap(_align, rest, chunksize=8)
-        CACHE.mkdir(parents=True, exist_ok=True)
-        cached.write_bytes(pickle.dumps([each for each in found if each]))
-    return pickle.loads(cached.read_bytes())
-
-
-def _align(curated: CuratedSet) -> Aligned | None:
-    try:
-        homologs = admit(curated.unaligned(), DEFAULTS)[0]
-    except RnapipeError:
-        return None
-    results = run_stages(homologs, stages=("fold", "align", "consensus"))
-    consensus = NOTHING_YET.consensus._replace(alignments=results.consensus.alignments)
-    return Aligned(curated, homologs, Results(results.fold, consensus=consensus))

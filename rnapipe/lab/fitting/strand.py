@@ -1,62 +1,51 @@
-"""Fit the signs of the true strand to curated sets (*.truth.tsv), by logistic regression."""
+"""The weights that choose a set's strand, by logistic regression on sets and their mirrors."""
 
-import multiprocessing
-from pathlib import Path
+from collections.abc import Sequence
+from typing import NamedTuple
 
-import click
 import numpy as np
 from scipy.optimize import minimize
 
-from rnapipe.lab.curated import CuratedSet
-from rnapipe.lab.fitting.optimise import fold_of
-from rnapipe.lab.fitting.store import RFAM, save
-from rnapipe.lab.truth import read_clans, read_truth
-from rnapipe.model.alphabet import reverse_complement
+from rnapipe.lab.detection import share
+from rnapipe.lab.fitting.draws import MIRROR
+from rnapipe.lab.fitting.folds import Models, with_part
+from rnapipe.lab.fitting.judging import Judged
 from rnapipe.model.arrays import Floats
-from rnapipe.model.homologs import HomologSet
-from rnapipe.model.molecule import Molecule
-from rnapipe.stages.analysis import run_stages
-from rnapipe.stages.evidence.strand import Signs
+from rnapipe.stages.evidence.strand import StrandFeatures
+from rnapipe.support.parameters import Values
 
 _NESTED_WEIGHT = 0.1  # the strand matters most where there is a knot
-_FOLDS = 10
+_RIDGE = 0.01
 
 
-def margins(curated: CuratedSet) -> Floats:
-    """The signs of the true strand, less those of the other."""
-    signs = []
-    for turn in (str, reverse_complement):
-        molecules = tuple(Molecule(turn(m.sequence), name=m.name) for m in curated.molecules())
-        signs.append(run_stages(HomologSet(curated.name, molecules)).evidence.signs)
-    return np.subtract(signs[0], signs[1])
+class StrandFit(NamedTuple):
+    models: Models
+    right: float  # the share of knotted sets whose true strand is chosen, cross-validated
 
 
-def fit(margins: Floats, weights: Floats) -> Floats:
-    def loss(slopes: Floats) -> float:
-        return float(weights @ np.logaddexp(0, -margins @ slopes) + 0.01 * slopes @ slopes)
+def fit_strand(sets: Sequence[Judged], models: Models) -> StrandFit:
+    by_name = {each.source.name: each for each in sets}
+    twins = [
+        (x, by_name[x.source.name + MIRROR]) for x in sets if x.source.name + MIRROR in by_name
+    ]
+    margins = np.array([np.subtract(true.strand, mirror.strand) for true, mirror in twins])
+    margins = margins.reshape(-1, len(StrandFeatures._fields))
+    folds = np.array([true.source.fold for true, _ in twins], int)
+    knotted = np.array([true.source.label == "knot" for true, _ in twins], bool)
 
-    return minimize(loss, np.zeros(margins.shape[1])).x
+    def weights(held: int) -> Values:
+        seen, importance = (
+            margins[folds != held],
+            np.where(knotted, 1, _NESTED_WEIGHT)[folds != held],
+        )
 
+        def loss(slopes: Floats) -> float:
+            return float(importance @ np.logaddexp(0, -seen @ slopes) + _RIDGE * slopes @ slopes)
 
-@click.command(help=__doc__)
-@click.argument("truths", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path))
-@click.option("--seeds", multiple=True, required=True, type=Path, help="Alignments, for clans.")
-def main(truths: tuple[Path, ...], seeds: tuple[Path, ...]) -> None:
-    sets = [each for truth in truths for each in read_truth(truth) if each.label != "shuffled"]
-    margins(sets[0])  # compiles before the fork
-    with multiprocessing.get_context("fork").Pool() as pool:
-        table = np.array(pool.map(margins, sets, chunksize=4))
-    knotted, clans = np.array([each.label == "knot" for each in sets]), read_clans(seeds)
-    folds = np.array([fold_of(clans[each.family], _FOLDS) for each in sets])
-    weights, right = np.where(knotted, 1, _NESTED_WEIGHT), np.zeros(len(sets), bool)
-    for held in (folds == fold for fold in range(_FOLDS)):
-        right[held] = table[held] @ fit(table[~held], weights[~held]) > 0
-    for label, chosen in (("knotted", knotted), ("nested", ~knotted)):
-        print(f"true strand chosen, cross-validated by clan, {label}: {right[chosen].mean():.3f}")
-    save(
-        "strand", dict(zip(Signs._fields, fit(table, weights).round(3).tolist(), strict=True)), RFAM
-    )
+        slopes = minimize(loss, np.zeros(seen.shape[1])).x
+        return dict(zip(StrandFeatures._fields, slopes.round(3).tolist(), strict=True))
 
-
-if __name__ == "__main__":
-    main()
+    models = with_part(models, "strand", weights)
+    judged = zip(margins[knotted], folds[knotted].tolist(), strict=True)
+    chosen = (float(x @ list(models[fold]["strand"].values()) > 0) for x, fold in judged)
+    return StrandFit(models, share(chosen))

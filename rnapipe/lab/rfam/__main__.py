@@ -14,6 +14,7 @@ from rnapipe.jobs.ownership import publishing
 from rnapipe.jobs.rfam_options import Options
 from rnapipe.jobs.shards import read_shards, write_shard
 from rnapipe.support.parallel import on_workers
+from rnapipe.support.parameters import using
 from rnapipe.support.settings import Settings
 
 job = click.Group()
@@ -53,7 +54,8 @@ def run(experiment: str, settings: Settings, workers: int, output: Path, selecte
         align_pair if experiment == "pairs" else partial(search_set, settings)
     )
     results = on_workers(work, getattr(selection, experiment), workers)
-    write_shard(output, map(pickle.dumps, results))
+    with using(settings.model):
+        write_shard(output, map(pickle.dumps, results))
 
 
 @job.command()

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from rnapipe.lab.curated import CuratedSet
 from rnapipe.lab.measures import compalign, crossing, f1, has_knot, sum_of_pairs
-from rnapipe.lab.rfam.selection import identities
+from rnapipe.lab.seeds import identities
 from rnapipe.model.molecule import Molecule
 from rnapipe.model.structure import Pair, knot_type, knots, nested_part, parse_brackets, span
 from rnapipe.pairwise.api import align
@@ -55,7 +55,7 @@ class SetRow(NamedTuple):
 
 
 def align_pair(pair: CuratedSet) -> list[PairRow]:
-    """Under the default scoring, and under the paper's."""
+    """Align a pair under the default scoring, and under the paper's."""
     first, second = pair.molecules()
     identity, rows = round(float(identities(pair.alignment)[0, 1]), 3), []
     for name, scoring in (("default", None), ("edit", EditCosts())):
@@ -72,7 +72,7 @@ def align_pair(pair: CuratedSet) -> list[PairRow]:
 
 
 def search_set(settings: Settings, curated: CuratedSet) -> list[SetRow]:
-    """By both strategies as configured, and by `combined` with each other choice of sources."""
+    """Search by both strategies, and by `combined` with each other choice of sources."""
     homologs, own = curated.unaligned(), set(settings.sources.split(","))
     folded, rows = run_stages(homologs, settings, ["fold"]), []
     variants = [replace(settings, strategy=each, alignment="redo") for each in STRATEGIES]
@@ -86,7 +86,7 @@ def search_set(settings: Settings, curated: CuratedSet) -> list[SetRow]:
 
 
 def _judge(curated: CuratedSet, settings: Settings, findings: Findings, seconds: float) -> SetRow:
-    """By the first knot, in the sequences for which it is reported."""
+    """Judge a set by its first knot, in the sequences for which it is reported."""
     best, combined = next(iter(findings.knots), None), settings.strategy == "combined"
     true = dict(zip(curated.alignment.names, curated.structures, strict=True))
     predicted: dict[str, set[Pair]] = {name: set() for name in true if combined or not best}

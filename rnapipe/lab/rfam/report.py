@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from rnapipe.formats.atomic import whole_file
-from rnapipe.formats.table import TableWriter
+from rnapipe.lab.frames import write_frame
 from rnapipe.lab.rfam import summary
 from rnapipe.lab.rfam.experiments import PairRow, SetRow
 from rnapipe.lab.rfam.plots import write_plots
@@ -26,12 +26,22 @@ def write_report(
     settings: Settings,
     folder: Path,
 ) -> None:
+    seen = {row.family: row.seen for row in selection.families}
     pairs = pd.DataFrame(pair_rows, columns=PairRow._fields)
     sets = pd.DataFrame(set_rows, columns=SetRow._fields).astype({"right": bool})
-    judged = sets if (sets["label"] == "knot").any() else sets[:0]
+    pairs, sets = (each.assign(seen=each["family"].map(seen)) for each in (pairs, sets))
+    judged = sets[sets["seen"].isin(sets.loc[sets["label"] == "knot", "seen"])]
+    configured = judged[judged["sources"] == settings.sources]
+    groups = [group for _, group in configured.groupby("seen")]  # the unseen first
+    by_group = [
+        summary.detection(group, "strategy", settings.alpha).assign(seen=group["seen"].iloc[0])
+        for group in groups
+    ]
+    # What has no column `seen` is of the unseen families, if there are any.
+    leading = judged["seen"] == judged["seen"].min()
     configured, combined = (
-        judged[judged["sources"] == settings.sources],
-        judged["strategy"] == "combined",
+        groups[0] if groups else configured,
+        leading & (judged["strategy"] == "combined"),
     )
     ablation = summary.detection(judged[combined], "sources", settings.alpha)
     tables = {
@@ -39,14 +49,14 @@ def write_report(
         "pairs": pairs,
         "sets": sets,
         "alignment": pairs.groupby("scoring")[_SCORES].mean().round(3).reset_index(),
-        "detection": summary.detection(configured, "strategy", settings.alpha),
+        "detection": pd.concat(by_group)
+        if by_group
+        else pd.DataFrame(columns=["strategy", "seen"]),
         "kinds": summary.by_kind(configured, settings.alpha),
         "ablation": ablation.reindex(columns=["sources", *_ABLATED]),
     }
     for name, table in tables.items():
-        with whole_file(folder / f"{name}.tsv") as file:
-            cells = table.astype(object).where(table.notna(), None).to_numpy().tolist()
-            TableWriter(file, list(table.columns)).write(cells)
+        write_frame(table, folder / f"{name}.tsv")
     write_plots(pairs, configured, folder)
     with whole_file(folder / "summary.txt") as file:
         file.write(_text(tables))
@@ -62,8 +72,7 @@ def _text(tables: dict[str, pd.DataFrame]) -> str:
     ]
     used = tables["families"][tables["families"]["use"] != "unused"]
     lines.append(
-        f"The classifier was fitted to {used['seen'].eq(True).sum()} of the {len(used)} in use,"
-        " on which it flatters itself: see the column `seen` of families.tsv."
+        f"The model has seen {used['seen'].sum()} of the {len(used)} in use, or their clans."
     )
     if not uses.get("control"):
         lines.append("There are no knot-free families, so shuffled sets are the controls.")
@@ -75,7 +84,10 @@ def _text(tables: dict[str, pd.DataFrame]) -> str:
     if tables["detection"].empty:
         lines += ["", "No knotted family has enough members for a set."]
     else:
-        by_strategy = tables["detection"].set_index("strategy").T
-        lines += ["", "Finding knots", by_strategy.to_string(na_rep="", float_format="{:g}".format)]
+        for seen, rows in tables["detection"].groupby("seen"):
+            title = "seen families, which flatter the model" if seen else "unseen families"
+            by_strategy = rows.drop(columns="seen").set_index("strategy").T
+            shown = by_strategy.to_string(na_rep="", float_format="{:g}".format)
+            lines += ["", f"Finding knots in {title}", shown]
         lines += ["", "The sources of the library", tables["ablation"].to_string(index=False)]
     return "\n".join(lines) + "\n"

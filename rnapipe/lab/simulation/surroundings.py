@@ -32,6 +32,21 @@ def unstructured(length: int, parents: Ints, branches: Floats, random: Generator
     return codes[: len(parents) // 2 + 1]
 
 
+def with_flanks(curated: CuratedSet, random: Generator, most: int, least: int = 0) -> CuratedSet:
+    """Add random bases of each member's own composition. They get columns of their own."""
+    count, rows, structures = len(curated.structures), [], []
+    for index, (row, pairs) in enumerate(
+        zip(curated.alignment.rows, curated.structures, strict=True)
+    ):
+        bases, sizes = list(row.replace("-", "")), random.integers(least, most + 1, size=2)
+        flanks = ["".join(random.choice(bases, size)) for size in sizes]
+        before, after = (("-" * most * index + f).ljust(most * count, "-") for f in flanks)
+        rows.append(before + row + after)
+        structures.append(frozenset((i + len(flanks[0]), j + len(flanks[0])) for i, j in pairs))
+    alignment = replace(curated.alignment, rows=tuple(rows))
+    return replace(curated, alignment=alignment, structures=tuple(structures))
+
+
 def surrounded(curated: CuratedSet, length: int, random: Generator) -> CuratedSet:
     """With about so many bases on each side, which evolved on the set's own tree, mostly faster."""
     codes = curated.alignment.codes()

@@ -1,7 +1,7 @@
 """The default scoring, which was fitted to Rfam's alignments."""
 
 from dataclasses import dataclass
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from rnapipe.pairwise.scoring.substitution import (
     default_substitution,
 )
 from rnapipe.support.jit import inline, kernel
-from rnapipe.support.parameters import fitted
+from rnapipe.support.parameters import fitted, per_model
 
 _LEVELS = 5  # to which the probability of opening or closing an arc is rounded
 _KINDS_OF_LETTER = len(LETTERS)
@@ -83,7 +83,7 @@ class LogOddsCosts:
         return structure.describe(kinds, np.zeros(len(molecule), np.int64), gaps, int(own_score))
 
 
-@cache
+@per_model
 def default_scoring(predicted: bool = False) -> LogOddsCosts:
     """One fit is to curated structures, and the other to pairs of folded sequences."""
     return LogOddsCosts(default_substitution(), **fitted("predicted" if predicted else "pairwise"))

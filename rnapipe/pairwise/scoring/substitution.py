@@ -1,14 +1,13 @@
 """Log-odds of aligned bases and aligned base pairs, in nats."""
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 from Bio.Data.IUPACData import ambiguous_rna_values
 
 from rnapipe.model.alphabet import AMBIGUITY_CODES, BASES
 from rnapipe.model.arrays import Floats, Ints
-from rnapipe.support.parameters import fitted
+from rnapipe.support.parameters import fitted, per_model
 
 LETTERS = BASES + AMBIGUITY_CODES
 
@@ -37,6 +36,6 @@ class Substitution:
         return np.log(means @ np.exp(self.pairs) @ means.T)
 
 
-@cache
+@per_model
 def default_substitution() -> Substitution:
     return Substitution(**{name: np.array(table) for name, table in fitted("substitution").items()})

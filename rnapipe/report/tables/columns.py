@@ -1,13 +1,14 @@
 """The columns of each table, and the rows that one set adds. Positions become 1-based here."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rnapipe.formats.table import Cell
 from rnapipe.model.homologs import HomologSet
 from rnapipe.report.tables.places import in_source
 from rnapipe.stages.align.comparisons import Comparisons
 from rnapipe.stages.evidence.findings import Findings
+from rnapipe.stages.evidence.support import KnotSupport
 from rnapipe.stages.fold.folding import Folding
 from rnapipe.stages.read.sites import Site
 
@@ -29,6 +30,7 @@ class SetRow(NamedTuple):
     nulls: int | None = None
     nulls_as_good: int | None = None
     dismissed: bool = False
+    power: float | None = None
 
 
 class KnotRow(NamedTuple):
@@ -54,6 +56,16 @@ class KnotRow(NamedTuple):
     speaks_against: str = ""
     clade: str = ""
     slippery_site: str | None = None
+    covariation: float | None = None
+    # For the side of the knot that opens first, and for the other.
+    pairs_1: int | None = None
+    covarying_1: int | None = None
+    expected_1: float | None = None
+    pairs_2: int | None = None
+    covarying_2: int | None = None
+    expected_2: float | None = None
+    power: float | None = None
+    alternative_folds: bool | None = None
 
 
 def rounded(probability: float) -> float:
@@ -81,7 +93,23 @@ def knot_rows(name: str, findings: Findings) -> Iterator[KnotRow]:
             speaks_for="; ".join(knot.speaks_for),
             speaks_against="; ".join(knot.speaks_against),
             clade=", ".join(knot.clade),
+            **_support_cells(knot.support),
         )
+
+
+def _support_cells(support: KnotSupport | None) -> dict[str, Any]:
+    if support is None:
+        return {}
+    cells = {
+        f"{name}_{number}": round(value, 1)
+        for number, side in enumerate(support.sides, 1)
+        for name, value in side._asdict().items()
+    }
+    return cells | {
+        "covariation": round(support.statistic, 1) + 0.0,  # never -0
+        "power": round(support.power, 2),
+        "alternative_folds": support.alternative_folds,
+    }
 
 
 MEMBERS = ("set", "knot", "sequence", "start", "end", "structure", "bases", "strand")
@@ -97,6 +125,7 @@ def member_rows(name: str, findings: Findings, site: Site | None) -> Iterator[Ro
 BASEPAIRS = (
     *("set", "column_i", "column_j", "helix", "crossing", "knot", "pair"),
     *("conserved", "consistent", "compensatory", "contradicting", "unknown", "covariation"),
+    *("covaries", "substitutions", "power"),
 )
 
 
@@ -104,7 +133,8 @@ def basepair_rows(name: str, findings: Findings) -> Iterator[Row]:
     for pair in findings.pairs:
         i, j = pair.columns
         place = (name, i + 1, j + 1, pair.helix, pair.knot is not None, pair.knot)
-        yield *place, *pair.changes, round(pair.covariation, 2)
+        support = round(pair.covariation, 2), pair.covaries, pair.substitutions
+        yield *place, *pair.changes, *support, round(pair.power, 2)
 
 
 FOLDS = (

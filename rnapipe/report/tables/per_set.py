@@ -19,6 +19,7 @@ from rnapipe.stages.analysis import Results
 from rnapipe.stages.evidence.findings import Findings
 from rnapipe.stages.evidence.strand import choose_strand
 from rnapipe.stages.read.entries import DISMISSED, InputSet, Refusal
+from rnapipe.support.parameters import using
 from rnapipe.support.settings import Settings
 
 # The files that are only the sets' parts, one after another, each with what comes before those.
@@ -52,7 +53,8 @@ def tabulate(
     if isinstance(strands, Refusal):
         return Tabulated(_refused_row(entry, strands), [], {}, "", *kind)
     assert not isinstance(entry.content, Refusal)
-    strand, findings = choose_strand([each.evidence for each in strands])
+    with using(settings.model):
+        strand, findings = choose_strand([each.evidence for each in strands])
     homologs, results = entry.content[strand], strands[strand]
     by_base, by_helix = probing_rows(homologs, findings, entry.site)
     mutations = (
@@ -113,7 +115,7 @@ def _set_row(
         entry.path.name,
         entry.site.dropped if entry.site else None,
         *(findings.simulated or ()),
-    )
+    )._replace(power=findings.power and round(findings.power, 2))
 
 
 def _stockholm(homologs: HomologSet, findings: Findings, alpha: float) -> str:

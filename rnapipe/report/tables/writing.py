@@ -23,6 +23,7 @@ from rnapipe.stages.gather.coverage import GenomeRow
 from rnapipe.stages.read.gathered import NO_GENOMES, Survey
 from rnapipe.support.disk_list import DiskList
 from rnapipe.support.errors import FileError
+from rnapipe.support.parameters import load_model
 from rnapipe.support.settings import Settings
 from rnapipe.support.versions import FORMAT_VERSION, library_versions
 
@@ -87,4 +88,5 @@ def write_tables(
 
 def run_record(settings: Settings, **further: object) -> str:
     run = {"format": FORMAT_VERSION, "rnapipe": __version__, "versions": library_versions()}
+    run["model"] = load_model(settings.model).digest
     return json.dumps(run | {"settings": asdict(settings)} | further, indent=2) + "\n"

@@ -46,6 +46,6 @@ def kinds_of_change(left: Ints, right: Ints, voters: Voters = _ALL) -> tuple[str
     return PAIR_NAMES[commonest], kinds
 
 
-def count_changes(left: Ints, right: Ints, voters: Voters = _ALL) -> Changes:
-    commonest, kinds = kinds_of_change(left, right, voters)
+def count_changes(left: Ints, right: Ints) -> Changes:
+    commonest, kinds = kinds_of_change(left, right)
     return Changes(commonest, *np.bincount(kinds, minlength=len(KINDS)).tolist())

@@ -14,53 +14,59 @@ from rnapipe.model.homologs import MultipleAlignment
 from rnapipe.model.structure import Pair, cross
 from rnapipe.stages.consensus.phylogeny import Tree
 from rnapipe.stages.evidence.classifier import Judgement
-from rnapipe.stages.evidence.searches import Searched, search
-from rnapipe.stages.evidence.significance import Null
+from rnapipe.stages.evidence.knotted_structure import JudgedSearch
+from rnapipe.stages.evidence.searches import KnotSearch
+from rnapipe.stages.evidence.significance import Significance
+from rnapipe.stages.evidence.support import KnotSupport, PairSupport, Support
 from rnapipe.stages.fold.folding import Folding
 
+# All are choices. More clades, or smaller ones, would each get less of the share.
 _SHARE = 0.1
 _MOST_CLADES = 4
 _FEWEST_ROWS = 3
 _MOST_WEIGHT = 0.7  # a knot of more rows than this is found in the whole set
 _SHORTEST_BRANCH = 0.02  # substitutions per site; after fewer, a clade has no knot of its own
 _FORMED = 0.8  # the share of a knot's pairs that a row must form to have it
-_REPORTED_UP_TO = 0.05
+_REPORTED_UP_TO = 0.05  # the p-value of a clade's knot
 
 
 class Call(NamedTuple):
+    """A knot that is reported."""
+
     p_value: float
     judgement: Judgement
+    support: KnotSupport
     pairs: tuple[Pair, ...]  # those that cross
     clade: tuple[str, ...] = ()  # the rows that count, if not all
 
 
-class Called(NamedTuple):
-    covariation: dict[Pair, float]  # of every pair of the consensus, sorted
+class CalledStructure(NamedTuple):
+    pairs: dict[Pair, PairSupport]  # every pair of the consensus, sorted
     calls: list[Call]  # best first
+    power: float  # for a knot of usual size in the whole set
 
 
-def call_knots(
-    whole: Searched, foldings: Sequence[Folding], null: Null, of_clades: Null | None
-) -> Called:
+def call_knots(whole: JudgedSearch, foldings: Sequence[Folding]) -> CalledStructure:
     """The set's structure, in which a clade's knot replaces what is in its way and less sure."""
-    clades = choose_clades(whole.search.measured.tree) if of_clades else []
-    called = _called(whole, null, 1 - _SHARE * bool(clades))
+    search, scope = whole.search, whole.search.scope
+    clades = [] if scope.predicted_only else choose_clades(search.measured.tree)
+    called = _called(whole, 1 - _SHARE * bool(clades))
     for rows in clades:
-        assert of_clades
-        names = tuple(whole.counted.names[row] for row in rows)
+        names = tuple(search.counted.names[row] for row in rows)
         own = [folding for folding in foldings if folding.structure.name in names]
-        clade = search(whole.counted, own, whole.search.scope._replace(realigned=False))
+        significance = Significance.of(scope, realigning=scope.realigned)
+        clade = JudgedSearch(KnotSearch(search.counted, own, scope), significance)
         share = _SHARE / len(clades)
-        if of_clades.p_value(clade.search.score, clade.search.traits) <= share * _REPORTED_UP_TO:
-            covariation, calls = _called(clade, of_clades, share)
+        if clade.rank[0] <= share * _REPORTED_UP_TO:
+            pairs, calls, _ = _called(clade, share)
             for call in calls:
-                if call.p_value <= _REPORTED_UP_TO and _others_lack(call, rows, whole.counted):
-                    called = _grafted(call._replace(clade=names), covariation, called)
+                if call.p_value <= _REPORTED_UP_TO and _others_lack(call, rows, search.counted):
+                    called = _grafted(call._replace(clade=names), pairs, called)
     return called
 
 
 def choose_clades(tree: Tree) -> list[list[int]]:
-    """The rows of those that stand out most."""
+    """The rows of the clades that stand out most, by their branches and sizes."""
     below = [[row] for row in range(len(tree.weights))]
     for left, right in tree.children[:-1].tolist():
         below.append(sorted(below[left] + below[right]))
@@ -74,11 +80,15 @@ def choose_clades(tree: Tree) -> list[list[int]]:
     return [rows for _, rows in sorted(worth, reverse=True)[:_MOST_CLADES]]
 
 
-def _called(searched: Searched, null: Null, share: float) -> Called:
-    covariation, knots = searched.search.structure()
-    p_values = (null.p_value(knot.judgement.score, searched.search.traits) for knot in knots)
-    calls = [Call(min(p / share, 1.0), *knot) for p, knot in zip(p_values, knots, strict=True)]
-    return Called(covariation, calls)
+def _called(judged: JudgedSearch, share: float) -> CalledStructure:
+    """With p-values that pay for having only this share of the chance of a false call."""
+    (pairs, knots), support = judged.structure(), Support(judged.search)
+    calls = [
+        Call(min(best.p_value / share, 1.0), best.judgement, support.of_knot(best), crossing)
+        for best, crossing in knots
+    ]
+    by_pair = {columns: support.of_pair(index) for columns, index in pairs.items()}
+    return CalledStructure(by_pair, calls, support.typical_power)
 
 
 def _others_lack(call: Call, rows: Sequence[int], alignment: MultipleAlignment) -> bool:
@@ -87,7 +97,7 @@ def _others_lack(call: Call, rows: Sequence[int], alignment: MultipleAlignment) 
     return bool((formed >= _FORMED).mean() < 0.5)
 
 
-def _grafted(call: Call, covariation: dict[Pair, float], onto: Called) -> Called:
+def _grafted(call: Call, pairs: dict[Pair, PairSupport], onto: CalledStructure) -> CalledStructure:
     def in_the_way(pair: Pair) -> bool:
         return any(set(pair) & set(own) or cross(pair, own) for own in call.pairs)
 
@@ -95,9 +105,10 @@ def _grafted(call: Call, covariation: dict[Pair, float], onto: Called) -> Called
     if any(rival.p_value <= call.p_value for rival in rivals):
         return onto
     lost = {pair for rival in rivals for pair in rival.pairs}
-    kept = {p: x for p, x in onto.covariation.items() if p not in lost and not in_the_way(p)}
+    kept = {p: x for p, x in onto.pairs.items() if p not in lost and not in_the_way(p)}
     calls = [call, *(each for each in onto.calls if each not in rivals)]
-    return Called(
-        dict(sorted((kept | {pair: covariation[pair] for pair in call.pairs}).items())),
+    return CalledStructure(
+        dict(sorted((kept | {pair: pairs[pair] for pair in call.pairs}).items())),
         sorted(calls, key=lambda each: each.p_value),
+        onto.power,
     )

@@ -18,19 +18,25 @@ from typing import NamedTuple
 import numpy as np
 
 from rnapipe.model.arrays import Bools, Floats, Ints
+from rnapipe.stages.consensus.column_pairs import ColumnPairs, Scope
 from rnapipe.stages.consensus.nested_folding import PairGraph, Tables, fold, new_tables, trace
+from rnapipe.stages.consensus.nested_structure import score_pairs
+from rnapipe.stages.consensus.score_weights import EvidenceModel
+from rnapipe.stages.fold.pair_weights import VIEWS
 from rnapipe.support.jit import inner, kernel
 
-_HELICES = 60  # tried in each search, or one for every four columns if that is more
-_SPAN_COST = 2.5  # about the scale of the null, so that twice the span is twice the chance
-_FREE_SPAN = 100
+_HELICES = 60  # tried in each search, or one for every four columns; more only cost time
+_SPAN_COST = 2.5  # nats; about the scale of the null, so that twice the span is twice the chance
+_FREE_SPAN = 100  # columns; the span that costs nothing, which is the default `screen_span`
 _SKIPS = ((1, 0), (0, 1), (1, 1), (2, 0), (0, 2))  # the columns that each strand may leave out
 
 
-class Search(NamedTuple):
+class SearchSpace(NamedTuple):
+    """The scored pairs of columns of one alignment, and the rewards for a crossing helix."""
+
     graph: PairGraph
     variation: Floats  # each pair's reward, which is averaged over a side of the knot
-    stability: Floats  # and one that is averaged over the crossing helix
+    stability: Floats  # each pair's reward, which is averaged over the crossing helix
     in_hairpin: float  # see `EvidenceModel`
     strained: float
     taken: Bools  # the columns of earlier crossing helices
@@ -38,6 +44,8 @@ class Search(NamedTuple):
 
 
 class Crossing(NamedTuple):
+    """A candidate knot: a helix, and the nested structure that it crosses."""
+
     gain: float  # -inf if no helix crosses anything
     helix: Ints  # indices of pairs, from the outside in
     around: Ints  # the nested structure that goes with it
@@ -45,7 +53,7 @@ class Crossing(NamedTuple):
     # by trimming the span until the nested rival no longer fits.
     overall: float
     loss: float  # what the nested structure loses to the helix
-    local_loss: float  # and what that of the knot's own span does
+    local_loss: float  # the same, within the knot's own span
     placement: float  # the part of the gain that is for lying in hairpin loops
 
 
@@ -56,8 +64,23 @@ class Rival(NamedTuple):
     score: float
 
 
+def search_space(
+    measured: ColumnPairs, ratios: Floats, model: EvidenceModel, scope: Scope
+) -> SearchSpace:
+    """Score the measured pairs, whose log-likelihood `ratios` are known. No column is taken yet."""
+    return SearchSpace(
+        score_pairs(measured, ratios, model),
+        model.both_vary * measured.varying,
+        model.stable * np.sqrt(measured.support[VIEWS.index("helices")]),
+        model.in_hairpin,
+        model.strained,
+        np.zeros(len(measured.columns), bool),
+        scope.local,
+    )
+
+
 @kernel
-def find_crossings(search: Search, count: int) -> tuple[list[Crossing], Rival]:
+def find_crossings(search: SearchSpace, count: int) -> tuple[list[Crossing], Rival]:
     """The most promising helices that cross something, each with its ends cut to gain most."""
     graph = search.graph
     tables = new_tables(len(graph.pairs), len(search.taken))
@@ -82,7 +105,7 @@ def find_crossings(search: Search, count: int) -> tuple[list[Crossing], Rival]:
 
 
 @kernel
-def _variants(search: Search, helix: Ints) -> list[Ints]:
+def _variants(search: SearchSpace, helix: Ints) -> list[Ints]:
     """Shorter at either end, or longer past a bulge or a mismatch. No pair is left lonely."""
     graph = search.graph
     variants: list[Ints] = []
@@ -109,7 +132,7 @@ def _variants(search: Search, helix: Ints) -> list[Ints]:
 
 
 @kernel
-def _find(search: Search, i: int, j: int) -> int:
+def _find(search: SearchSpace, i: int, j: int) -> int:
     """The pair of these columns, or -1 if there is none or one of them is taken."""
     pairs = search.graph.pairs
     for p in range(np.searchsorted(pairs[:, 1], j), len(pairs)):
@@ -121,7 +144,7 @@ def _find(search: Search, i: int, j: int) -> int:
 
 
 @kernel
-def _promising_helices(search: Search) -> list[Ints]:
+def _promising_helices(search: SearchSpace) -> list[Ints]:
     """The helices that score best on their own, without those that are part of a better one."""
     graph, count = search.graph, len(search.graph.pairs)
     helix, closed = np.full(count, -np.inf), np.full(count, -np.inf)
@@ -147,7 +170,7 @@ def _promising_helices(search: Search) -> list[Ints]:
 
 
 @kernel
-def _force(search: Search, helix: Ints, nested: Floats, tables: Tables) -> Crossing:
+def _force(search: SearchSpace, helix: Ints, nested: Floats, tables: Tables) -> Crossing:
     """`nested[stop, start]` is the best score of an interval without the helix."""
     graph, taken = search.graph, search.taken.copy()
     (first, last), (inner_first, inner_last) = graph.pairs[helix[0]], graph.pairs[helix[-1]]
@@ -174,7 +197,7 @@ def _force(search: Search, helix: Ints, nested: Floats, tables: Tables) -> Cross
 
 
 @inner
-def _placement(search: Search, helix: Ints, around: Ints) -> float:
+def _placement(search: SearchSpace, helix: Ints, around: Ints) -> float:
     """A strand needs a base or two between its outer end and the stem, to reach across a groove."""
     pairs, reward, strained = search.graph.pairs, 0.0, False
     for side in range(2):

@@ -10,34 +10,38 @@ from rnapipe.model.arrays import Ints
 from rnapipe.model.homologs import HomologSet, MultipleAlignment
 from rnapipe.model.structure import Pair, dot_bracket, helices, knot_type, span
 from rnapipe.stages.evidence.changes import count_changes, distinct_rows
-from rnapipe.stages.evidence.clades import Called
+from rnapipe.stages.evidence.clades import CalledStructure
 from rnapipe.stages.evidence.findings import Background, ConsensusPair, Findings, Knot, Member
-from rnapipe.stages.evidence.searches import Searched
-from rnapipe.stages.evidence.strand import Signs
+from rnapipe.stages.evidence.searches import KnotSearch
+from rnapipe.stages.evidence.strand import StrandFeatures
 
 Pairs = dict[Pair, ConsensusPair]
 
 _HELIX_LOOP = 2  # a bulge or internal loop this small does not start a new helix
+_WORTH_A_NOTE = 0.05  # the p-value up to which a knot's doubts go into its set's message
 
 
-def describe(searched: Searched, called: Called, homologs: HomologSet) -> Findings:
-    alignment, counted, search = searched
+def describe(
+    search: KnotSearch, alignment: MultipleAlignment, called: CalledStructure, homologs: HomologSet
+) -> Findings:
+    """The `alignment` is that of the search, with a row for every member."""
+    counted = search.counted
     helix_of = {
         pair: number
-        for number, helix in enumerate(_helices(called.covariation, search.measured.columns), 1)
+        for number, helix in enumerate(_helices(called.pairs, search.measured.columns), 1)
         for pair in helix
     }
 
     def pairs_in(rows: MultipleAlignment, pairs: Iterable[Pair], knot: int | None) -> Pairs:
-        codes, voters = rows.codes(), distinct_rows(rows.rows)
-        changes = {(i, j): count_changes(codes[:, i], codes[:, j], voters) for i, j in pairs}
+        codes = rows.codes()[distinct_rows(rows.rows)]  # so that copies add no changes
+        changes = {(i, j): count_changes(codes[:, i], codes[:, j]) for i, j in pairs}
         return {
-            pair: ConsensusPair(pair, helix_of[pair], knot, counts, called.covariation[pair])
+            pair: ConsensusPair(pair, helix_of[pair], knot, counts, *called.pairs[pair])
             for pair, counts in changes.items()
         }
 
     pairs, knots = pairs_in(alignment, helix_of, None), []
-    for number, (p_value, judgement, crossing, clade) in enumerate(called.calls, 1):
+    for number, (p_value, judgement, support, crossing, clade) in enumerate(called.calls, 1):
         rows = alignment.rows_of(_with_copies(clade, homologs)) if clade else alignment
         pairs |= pairs_in(rows, crossing, number)
         members = _members(homologs, rows, list(pairs), *span(crossing))
@@ -46,14 +50,20 @@ def describe(searched: Searched, called: Called, homologs: HomologSet) -> Findin
         evidence = tuple(pairs[pair] for pair in crossing)
         score, names = judgement.score, rows.names if clade else ()
         reasons = judgement.speaks_for, judgement.speaks_against
-        knots.append(Knot(score, p_value, *place, evidence, members, *reasons, names))
+        knots.append(Knot(score, p_value, *place, evidence, members, *reasons, names, support))
+    best = called.calls[0].judgement.score if called.calls else -np.inf
     return Findings(
         alignment,
         tuple(pairs.values()),
         tuple(knots),
         search.traits.divergence,
-        notes=(),
-        signs=Signs.of(counted.codes(), called.covariation, search.rival.score, search.score),
+        notes=tuple(
+            f"the two sides of knot {number} compete for bases: they may be alternative folds"
+            for number, call in enumerate(called.calls, 1)
+            if call.support.alternative_folds and call.p_value <= _WORTH_A_NOTE
+        ),
+        signs=StrandFeatures.of(counted.codes(), called.pairs, search.rival.score, best),
+        power=called.power,
         background=Background(
             counted, search.columns(search.rival.pairs), search.measured.tree, search.traits
         ),
@@ -67,7 +77,7 @@ def _with_copies(names: Sequence[str], homologs: HomologSet) -> list[str]:
 
 
 def _helices(pairs: Collection[Pair], columns: Ints) -> list[list[Pair]]:
-    """An insertion in a few rows does not end one."""
+    """Group the pairs into helices, which an insertion in a few rows does not end."""
     rank = {column: index for index, column in enumerate(np.union1d(columns, list(pairs)).tolist())}
     kept = {(rank[i], rank[j]): (i, j) for i, j in pairs}
     return [[kept[pair] for pair in helix] for helix in helices(kept, _HELIX_LOOP)]

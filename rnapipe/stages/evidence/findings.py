@@ -9,9 +9,12 @@ from rnapipe.model.homologs import MultipleAlignment
 from rnapipe.model.structure import Pair, cross
 from rnapipe.stages.consensus.phylogeny import Tree
 from rnapipe.stages.evidence.changes import Changes
-from rnapipe.stages.evidence.significance import Traits
+from rnapipe.stages.evidence.support import KnotSupport
+from rnapipe.stages.evidence.traits import Traits
 
-_LITTLE_VARIATION = 0.15  # substitutions per site: a knot of 12 pairs then expects one or two
+# The power below which the lack of a knot says little. A choice: the classifier needs less
+# variation than the covariation test does.
+LITTLE_POWER = 0.1
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,9 @@ class ConsensusPair:
     knot: int | None  # the number of the knot in which it crosses another pair
     changes: Changes
     covariation: float  # log-likelihood ratio of paired against independent evolution
+    covaries: bool = False  # beyond what the tree and the column's other partners explain
+    substitutions: int = 0  # in its two columns, on the tree
+    power: float = 0.0  # the chance that a true pair with so many covaries
 
 
 @dataclass(frozen=True)
@@ -46,6 +52,7 @@ class Knot:
     speaks_for: tuple[str, ...] = ()  # in plain words
     speaks_against: tuple[str, ...] = ()
     clade: tuple[str, ...] = ()  # the names of its members, if the others lack it
+    support: KnotSupport | None = None  # the covariation on its two sides
 
     @property
     def crossing_compensatory(self) -> bool:
@@ -78,8 +85,9 @@ class Findings:
     divergence: float | None
     notes: tuple[str, ...]  # reasons to read the p-value with care
     simulated: Simulated | None = None
-    signs: tuple[float, ...] = ()  # that this is the true strand
+    signs: tuple[float, ...] = ()  # the `StrandFeatures`
     background: Background | None = field(default=None, compare=False, repr=False)
+    power: float | None = None  # that both sides of a knot of usual size would be seen to covary
 
     @property
     def p_value(self) -> float:
@@ -88,6 +96,6 @@ class Findings:
     def verdict(self, alpha: float = 0.05) -> str:
         if self.p_value <= alpha:
             return "covarying_knot" if self.knots[0].crossing_compensatory else "conserved_knot"
-        if self.divergence is not None and self.divergence < _LITTLE_VARIATION:
+        if self.power is not None and self.power < LITTLE_POWER:
             return "too_little_variation"
         return "no_knot"

@@ -1,50 +1,37 @@
-"""P-values from a null that was fitted once, to real families without a knot.
+"""The p-value of a knot: two tests, each against its own null, joined by weighted Bonferroni.
 
-The best score of such a set is a maximum over many stems, and is modelled as a Gumbel variable,
-whose location is linear in a few traits of the set. The scores thin out faster, as log-odds must,
-so the far tail has scales of its own: one from real families, as far as there are enough of them,
-and then one from decoys.
+    p = min(p_score / (1 - w), p_covariation / w),    w = depth / 48, within 0.1 to 0.5
+
+The classifier's score serves shallow sets, where stability and loop composition are most of what
+there is. It is bounded. The covariation test is not, and takes over as the set grows. The share w
+depends on the depth alone, so the joint test is valid however the two are correlated.
 """
 
 import math
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from rnapipe.model.alphabet import BASES
 from rnapipe.model.arrays import Floats
-from rnapipe.stages.consensus.column_pairs import ColumnPairs, Scope
-from rnapipe.stages.consensus.covariation import base_composition
+from rnapipe.stages.consensus.column_pairs import Scope
+from rnapipe.stages.evidence.traits import Traits
 from rnapipe.support.parameters import fitted
 
 FAR, FARTHEST = 3.0, 5.3  # -ln p, where p is 0.05 and 0.005
-_MAY_LEAVE_RANGE = ("length", "depth", "divergence", "gc")  # the others are bounded by nature
+COVARIATION_TAIL = 0.1  # the share of knot-free sets above the covariation null's location
+_SHARE_BY_DEPTH, _SHARES = 1 / 48, (0.1, 0.5)  # a choice: each halving costs a factor of 2 in p
+_SMALLEST = 1e-300  # so that a p-value always has a logarithm
+_MAY_LEAVE_RANGE = ("length", "gc")
 
 
-class Traits(NamedTuple):
-    """Rows are weighted by the tree, so that a near-duplicate changes little."""
+class ScoreNull(NamedTuple):
+    """The best score of a real family without a knot.
 
-    length: float  # mean, of the whole sequences
-    depth: float  # sequences, where close relatives count as one
-    divergence: float  # substitutions per site, over the whole tree of the alignment
-    gc: float
-    structure: float  # the score of the best nested structure, for each column
+    It is a maximum over many stems, and so a Gumbel variable, whose location is linear in `terms`.
+    Scores thin out faster than that, as log-odds must, so the far tail has scales of its own: one
+    from real families, as far as there are enough of them, and then one from decoys.
+    """
 
-    @classmethod
-    def of(cls, lengths: Sequence[int], measured: ColumnPairs, nested_score: float) -> "Traits":
-        codes, tree = measured.codes, measured.tree
-        composition = dict(zip(BASES, base_composition(codes, tree).tolist(), strict=True))
-        return cls(
-            length=float(tree.weights @ lengths),
-            depth=tree.depth,
-            divergence=float(tree.branches.sum()),
-            gc=composition["G"] + composition["C"],
-            structure=nested_score / max(len(measured.columns), 1),
-        )
-
-
-class Null(NamedTuple):
     location: Floats  # coefficients of `terms`
     scale: float
     far_scale: float  # of the tail past FAR
@@ -52,17 +39,7 @@ class Null(NamedTuple):
     lowest: Floats  # the range of the traits in the fit
     highest: Floats
 
-    @classmethod
-    def shipped(cls, scope: Scope, realigning: bool) -> "Null":
-        """All are of alignments that were made for structure, and so hold for any that is kept."""
-        values = fitted("classifier")["nulls"][mode_of(scope, realigning)]
-        return cls._make(np.array(values[name])[()] for name in cls._fields)
-
-    def stored(self) -> dict[str, Any]:
-        return {name: np.round(value, 4).tolist() for name, value in self._asdict().items()}
-
     def p_value(self, score: float, traits: Traits) -> float:
-        """The chance that a knot-free set like this has a knot of at least this score."""
         excess = (score - self.expected(traits)) / self.scale
         if excess > FAR:
             excess = FAR + (excess - FAR) * self.scale / self.far_scale
@@ -71,15 +48,56 @@ class Null(NamedTuple):
         return -math.expm1(-math.exp(min(-excess, 50)))
 
     def expected(self, traits: Traits) -> float:
-        # Past the fitted range only length is extrapolated, where theory says that ln n holds.
-        within = Traits(*np.clip(traits, self.lowest, self.highest))
-        return float(
-            self.location @ terms(within._replace(length=max(traits.length, within.length)))
+        return float(self.location @ terms(_within(traits, self.lowest, self.highest)))
+
+
+class CovariationNull(NamedTuple):
+    """The best covariation statistic of a decoy: P(S >= s) = 0.1 exp(-(s - location) / scale).
+
+    In a fixed alignment, Markov's inequality gives that form with a scale of 1, and the location
+    stands for the log of the number of candidates. Aligning for structure could widen the tail, so
+    the scale is that of decoys which passed through the whole search, if that is more.
+    """
+
+    location: Floats  # coefficients of `terms`
+    scale: float
+    lowest: Floats  # the range of the traits in the fit
+    highest: Floats
+
+    def p_value(self, statistic: float, traits: Traits) -> float:
+        excess = (statistic - self.expected(traits)) / self.scale
+        return min(COVARIATION_TAIL * math.exp(min(-excess, 50)), 1.0) if statistic > 0 else 1.0
+
+    def expected(self, traits: Traits) -> float:
+        return float(self.location @ terms(_within(traits, self.lowest, self.highest)))
+
+
+class Significance(NamedTuple):
+    """Both tests, for the searches of one set or clade."""
+
+    of_score: ScoreNull
+    of_covariation: CovariationNull
+
+    @classmethod
+    def of(cls, scope: Scope, realigning: bool) -> "Significance":
+        """From the model in use. Its nulls are of alignments that were made for structure."""
+        of_score = fitted("classifier")["nulls"][mode_of(scope, realigning)]
+        of_covariation = fitted("covariation")["nulls"][mode_of(scope, realigning=False)]
+        return cls(ScoreNull(**_arrays(of_score)), CovariationNull(**_arrays(of_covariation)))
+
+    def p_value(self, score: float, covariation: float, traits: Traits) -> float:
+        """The chance that a knot-free set with these traits has a knot as good by either test."""
+        weight = min(max(traits.depth * _SHARE_BY_DEPTH, _SHARES[0]), _SHARES[1])
+        joint = min(
+            self.of_score.p_value(score, traits) / (1 - weight),
+            self.of_covariation.p_value(covariation, traits) / weight,
         )
+        return min(max(joint, _SMALLEST), 1.0)
 
     def doubts(self, traits: Traits) -> tuple[str, ...]:
-        lowest = Traits(*self.lowest)._replace(length=0)  # a shorter set only has fewer chances
-        ranges = zip(Traits._fields, traits, lowest, self.highest, strict=True)
+        """A note for each trait that lies outside the range of the fit."""
+        lowest = Traits(*self.of_score.lowest)._replace(length=0)  # shorter means fewer chances
+        ranges = zip(Traits._fields, traits, lowest, self.of_score.highest, strict=True)
         return tuple(
             f"the p-value is extrapolated: {name} is outside the calibrated range"
             for name, value, low, high in ranges
@@ -88,12 +106,27 @@ class Null(NamedTuple):
 
 
 def mode_of(scope: Scope, realigning: bool) -> str:
+    """The name under which a model stores the null of this kind of search."""
     if scope.predicted_only:
         return "candidates"
     return f"{'window' if scope.local else 'whole'}/{'redo' if realigning else 'keep'}"
 
 
 def terms(traits: Traits) -> Floats:
-    """More of them fit the noise, and lose true knots."""
+    """What a null's location is linear in. More terms fit the noise, and lose true knots."""
     length, depth = math.log(traits.length / 100), math.log(traits.depth / 3)
     return np.array([1, length, depth, 10 * (traits.gc - 0.5)])
+
+
+def stored(null: ScoreNull | CovariationNull) -> dict[str, Any]:
+    return {name: np.round(value, 4).tolist() for name, value in null._asdict().items()}
+
+
+def _arrays(values: dict[str, Any]) -> dict[str, Any]:
+    return {name: np.array(value)[()] for name, value in values.items()}
+
+
+def _within(traits: Traits, lowest: Floats, highest: Floats) -> Traits:
+    """Past the fitted range only length is extrapolated, where theory says that ln n holds."""
+    within = Traits(*np.clip(traits, lowest, highest))
+    return within._replace(length=max(traits.length, within.length))

@@ -1,6 +1,5 @@
 """From the multiple alignments of a set to its findings."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
@@ -10,13 +9,15 @@ from rnapipe.stages.evidence.clades import call_knots
 from rnapipe.stages.evidence.confirmation import CONFIRMED_UP_TO, confirm
 from rnapipe.stages.evidence.description import describe
 from rnapipe.stages.evidence.findings import Findings
-from rnapipe.stages.evidence.searches import Searched, realigned, scope_of, search
-from rnapipe.stages.evidence.significance import Null
+from rnapipe.stages.evidence.knotted_structure import JudgedSearch
+from rnapipe.stages.evidence.searches import KnotSearch, realigned, scope_of
+from rnapipe.stages.evidence.significance import Significance
 from rnapipe.stages.evidence.strand import against_mirrors
 from rnapipe.stages.fold.folding import Folding
 from rnapipe.support.settings import Settings
 
-_PROMISING = 0.3  # the p-value up to which a set is realigned; the null has that of every set
+# The p-value up to which a set is realigned, to save time. The null is of sets that all were.
+_PROMISING = 0.4
 
 Analysis = Callable[[HomologSet, Settings], Findings]  # all the stages, for the sets of a null
 
@@ -32,17 +33,17 @@ def evidence(
     scope, findings = scope_of(homologs, settings), Findings(None, (), (), None, ())
     if alignments:
         realigning = not (kept or scope.predicted_only)
-        null = Null.shipped(scope, realigning)
-        searches = [search(alignment, foldings, scope) for alignment in alignments]
-        if (
-            realigning
-            and null.p_value(searches[0].search.score, searches[0].search.traits) <= _PROMISING
-        ):
-            searches += realigned(searches[0], foldings)
-        best = _best(searches, homologs)
-        of_clades = None if scope.predicted_only else Null.shipped(scope, realigning=False)
-        findings = describe(best, call_knots(best, foldings, null, of_clades), homologs)
-        findings = replace(findings, notes=null.doubts(best.search.traits))
+        significance = Significance.of(scope, realigning)
+        judged = [JudgedSearch(KnotSearch(x, foldings, scope), significance) for x in alignments]
+        if realigning and judged[0].rank[0] <= _PROMISING:
+            judged += [JudgedSearch(x, significance) for x in realigned(judged[0].search, foldings)]
+        best = min(judged, key=lambda each: each.rank)
+        search = best.search
+        whole = search.alignment
+        if search.scope.realigned:
+            whole = with_all_members(search.counted, homologs)
+        findings = describe(search, whole, call_knots(best, foldings), homologs)
+        findings = replace(findings, notes=(*findings.notes, *significance.doubts(search.traits)))
     if settings.nulls and findings.p_value <= CONFIRMED_UP_TO:
         once = replace(settings, nulls=0, alignment="keep" if kept else "redo")
         findings = _confirmed(findings, homologs, once, analysis, settings.nulls)
@@ -51,27 +52,20 @@ def evidence(
     return replace(findings, notes=(*homologs.notes, *findings.notes, *_doubts(homologs, settings)))
 
 
-def _best(searches: Sequence[Searched], homologs: HomologSet) -> Searched:
-    best = max(searches, key=lambda each: each.search.score)
-    if best.search.scope.realigned:
-        return best._replace(alignment=with_all_members(best.counted, homologs))
-    return best
-
-
 def _confirmed(
     findings: Findings, homologs: HomologSet, settings: Settings, analysis: Analysis, most: int
 ) -> Findings:
-    def best_score(mimic: HomologSet) -> float:
-        if len({molecule.sequence for molecule in mimic.molecules}) < 2:
-            return -math.inf
-        knots = analysis(replace(mimic, window=homologs.window, span=homologs.span), settings).knots
-        return knots[0].score if knots else -math.inf
+    def p_value(simulated: HomologSet) -> float:
+        if len({molecule.sequence for molecule in simulated.molecules}) < 2:
+            return 1.0
+        alike = replace(simulated, window=homologs.window, span=homologs.span)
+        return analysis(alike, settings).p_value
 
     whole = findings
     if settings.strategy == "candidates":  # which has not aligned the whole sequences
         whole = analysis(homologs, replace(settings, strategy="combined"))
     assert whole.background
-    return confirm(findings, whole.background, best_score, most)
+    return confirm(findings, whole.background, p_value, most)
 
 
 def _doubts(homologs: HomologSet, settings: Settings) -> Iterator[str]:

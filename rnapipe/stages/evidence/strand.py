@@ -18,22 +18,24 @@ from rnapipe.model.structure import Pair
 from rnapipe.stages.evidence.findings import Findings, Knot
 from rnapipe.support.parameters import fitted
 
-_SUREST = 0.9  # so the second search always costs something
-_NO_KNOT = -6.0
-_SIGNIFICANT = 0.05
+_SUREST = 0.9  # the highest chance of a strand, so that the second search always costs something
+_NO_KNOT = -6.0  # a score below nearly every candidate's
+_SIGNIFICANT = 0.05  # the p-value at which the less likely strand may win
 
 
-class Signs(NamedTuple):
-    """Each grows with the root of the length."""
+class StrandFeatures(NamedTuple):
+    """What tells a set's true strand. All but the last are divided by the root of the length."""
 
     nested: float  # the score of the best nested structure
     wobbles: float  # GU pairs in a mean row
     unpaired_a: float
     unpaired_g: float
-    knot: float  # the best score, or _NO_KNOT if that is more; this one does not grow
+    knot: float  # the score of the best knot, or _NO_KNOT if that is more
 
     @classmethod
-    def of(cls, codes: Ints, pairs: Iterable[Pair], nested_score: float, knot: float) -> "Signs":
+    def of(
+        cls, codes: Ints, pairs: Iterable[Pair], nested_score: float, knot: float
+    ) -> "StrandFeatures":
         left, right = np.array(list(pairs), int).reshape(-1, 2).T
         kinds = PAIR_TYPE[codes[:, left], codes[:, right]]
         unpaired = np.delete(codes, [*left, *right], axis=1)
@@ -55,7 +57,7 @@ def choose_strand(strands: Sequence[Findings]) -> tuple[int, Findings]:
         return 0, strands[0]
     chance = 0.5
     if strands[0].signs and strands[1].signs:
-        weights = [fitted("strand")[name] for name in Signs._fields]
+        weights = [fitted("strand")[name] for name in StrandFeatures._fields]
         log_odds = float(np.subtract(strands[0].signs, strands[1].signs) @ weights)
         chance = _chance(log_odds)
     paid = [_divided(*each) for each in zip(strands, (chance, 1 - chance), strict=True)]
@@ -65,9 +67,9 @@ def choose_strand(strands: Sequence[Findings]) -> tuple[int, Findings]:
 
 
 def against_mirrors(findings: Findings) -> Findings:
-    """For a set whose other strand is searched as a set of its own, and holds each knot's mirror.
+    """Raise the p-value of a knot whose loops look like a mirror image's, at most fivefold.
 
-    A knot pays, by at most a factor of five, if its loops are more like those of a mirror image.
+    This is for a set whose other strand is searched as a set of its own.
     """
     weights, knots = fitted("strand"), list[Knot]()
     counted = set(findings.background.alignment.names) if findings.background else set()

@@ -8,6 +8,7 @@ from rnapipe.model.alphabet import BASES, reverse_complement
 from rnapipe.model.homologs import MAX_SEQUENCES, HomologSet, Origin
 from rnapipe.model.molecule import Molecule
 from rnapipe.stages.read.copies import add_rows, choose_core
+from rnapipe.stages.read.flanks import homologous_spans
 from rnapipe.stages.read.homology import locate
 from rnapipe.stages.read.kinship import find_kinship
 from rnapipe.stages.read.words import word_table
@@ -38,6 +39,8 @@ def admit(homologs: HomologSet, settings: Settings) -> tuple[HomologSet, ...]:
         strands = tuple(with_core(each, settings) for each in _one_family(homologs, settings))
     else:
         strands = (homologs,)
+    if settings.cut_flanks and not homologs.window:
+        strands = tuple(_without_flanks(each, settings) for each in strands)
     if len(strands[0].core_members) < 2:
         cause = "the sequences are identical: there is nothing to compare"
         raise RnapipeError("; ".join((cause, *strands[0].notes)))
@@ -86,6 +89,20 @@ def _cut_long(homologs: HomologSet, settings: Settings) -> HomologSet:
     if len({molecule.sequence for molecule in homologs.molecules}) < 2:
         raise too_long
     return homologs
+
+
+def _without_flanks(homologs: HomologSet, settings: Settings) -> HomologSet:
+    """A set that brings its alignment or its structures is left as its owner cut it."""
+    rows = homologs.alignment.rows if homologs.alignment else ()
+    if any("-" in row for row in rows) or any(molecule.pairs for molecule in homologs.molecules):
+        return homologs
+    spans = homologous_spans(homologs, settings.min_length)
+    cut = with_core(homologs.with_parts(spans), settings) if spans else homologs
+    if not spans or len(cut.core_members) < 2:
+        return homologs
+    kept = ((m.name, *cut.origin(m).span(0, len(m))) for m in cut.molecules if m.name in spans)
+    listed = _listed([f"{name} ({start + 1}-{stop})" for name, start, stop in kept])
+    return _noted(cut, f"unrelated flanks were cut off, which left {listed}")
 
 
 def _one_family(homologs: HomologSet, settings: Settings) -> tuple[HomologSet, ...]:

@@ -57,6 +57,31 @@ def locate(query: str, contig: str) -> Found:
     return Found(score, stop - 1 - int(by_start.argmax()), stop)
 
 
+def local_advantage(a: str, b: str) -> float:
+    """By how many nats homology between flanks explains two sequences better than end to end."""
+    codes = encode(a)
+    odds = _odds(codes, encode(b))
+    local, whole = (
+        _total(_by_last_row(odds, codes, _ends(len(a), flanks), _ends(len(b), flanks)))
+        - _chance(len(a), len(b), flanks)
+        for flanks in (True, False)
+    )
+    return local - whole
+
+
+def homologous_part(a: str, b: str, probability: float) -> Found:
+    """The span of `a` outside whose either end its homology to `b` ends, with that probability."""
+    codes, ends = encode(a), (_ends(len(a), True), _ends(len(b), True))
+    odds = _odds(codes, encode(b))
+    by_stop = _by_last_row(odds, codes, *ends)
+    by_start = _by_last_row(odds[:, ::-1].copy(), codes[::-1].copy(), *ends)
+    stop, from_end = (
+        int(np.searchsorted(np.exp(logs - _total(logs)).cumsum(), probability)) + 1
+        for logs in (by_stop, by_start)
+    )
+    return Found(_total(by_stop) - _chance(len(a), len(b), True), len(a) - from_end, stop)
+
+
 @lru_cache(4096)
 def _chance(n: int, m: int, flanks: bool) -> float:
     """That the model gives sequences of these lengths."""

@@ -23,11 +23,11 @@ from rnapipe.stages.evidence.evolution import aligned_set, evolve, true_pairing
 from rnapipe.stages.evidence.findings import Background
 
 _RATES = np.array([0.02, 0.15, 0.5, 1.0, 2.0, 5.0])  # equally likely before a column is seen
-_STRETCHES = 5
+_STRETCHES = 5  # rounds, and draws in each, that fit the tree's length to the differences seen
 
 
-def mimics(background: Background, random: Generator) -> Iterator[HomologSet]:
-    """Without end."""
+def simulated_sets(background: Background, random: Generator) -> Iterator[HomologSet]:
+    """An endless stream of knot-free sets like the one that has this background."""
     codes, tree = background.alignment.codes(), background.tree
     used = np.flatnonzero((codes != GAP).any(axis=0))  # the others hold insertions of near-copies
     codes, nested = codes[:, used], np.searchsorted(used, background.nested)
@@ -50,9 +50,9 @@ def mimics(background: Background, random: Generator) -> Iterator[HomologSet]:
         reached = np.mean([differences(draw(branches)).mean() for _ in range(_STRETCHES)])
         branches = branches * np.clip(seen / max(reached, 1e-9), 0.5, 2)
     while True:
-        yield aligned_set("mimic", draw(branches))
+        yield aligned_set("simulated", draw(branches))
 
 
 def _draw_rates(log_likelihoods: Floats, random: Generator) -> Floats:
-    """From each site's posterior, by the Gumbel-max trick."""
+    """Draw each site's rate from its posterior, by the Gumbel-max trick."""
     return _RATES[(log_likelihoods + random.gumbel(size=log_likelihoods.shape)).argmax(axis=0)]

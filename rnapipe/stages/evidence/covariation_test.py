@@ -1,0 +1,86 @@
+"""The statistic of the covariation test: whether both sides of a knot covary.
+
+For columns i and j of an alignment of L columns, in nats:
+
+    e[i, j] = ln P(i, j | paired) - max_r ln P(i | rate r) - max_r ln P(j | rate r)
+    x[i, j] = e[i, j] - ln max(1, sum over the other partners k of i, or of j, of exp(e) / L)
+    side    = sum of max(x, -1) over its pairs, with the best counted as the second best
+    S       = the lesser of the two sides
+
+Each unpaired column gets the rate that suits it best, so exp(e) has a mean of at most 1 however the
+rates are laid out: in conserved motifs, or by codon position. By Markov's inequality a given side
+then reaches s with a chance of at most exp(-s). A wrong tree, two subfamilies or drifting GC
+content make a column covary with many others, which x takes off again. One real pair, such as a
+tertiary contact beside a chance stack, cannot carry a side.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rnapipe.model.arrays import Floats, Ints
+from rnapipe.stages.consensus.column_pairs import ColumnPairs
+from rnapipe.stages.consensus.covariation import (
+    RATES,
+    base_composition,
+    column_likelihoods,
+    log_likelihood_ratios,
+    unpaired_process,
+)
+from rnapipe.stages.consensus.phylogeny import Tree, build_tree
+from rnapipe.stages.consensus.score_weights import EvidenceModel
+
+COVARIES = 3.0  # nats of x from which a pair is said to covary; ln 20, for a chance of 0.05
+# Errors of the tree and of the alignment add up with the rows, and the null was checked to 200.
+MOST_ROWS = 128
+_WORST_PAIR = -1.0  # nats; a pair that a side would be better without cannot undo the others
+_LARGEST_EXPONENT = 30.0  # so that a column's sum still resolves its weaker partners
+
+
+class Covariation(NamedTuple):
+    """What the rows say of each measured pair of columns."""
+
+    excess: Floats  # x
+    codes: Ints  # (rows, columns) of the rows that were counted
+    tree: Tree
+
+    @classmethod
+    def of(cls, measured: ColumnPairs, ratios: Floats, model: EvidenceModel) -> "Covariation":
+        """`ratios` are the search's, whose unpaired columns mix the rates."""
+        codes, tree, pairs = measured.codes, measured.tree, measured.pairs
+        if len(codes) > MOST_ROWS:
+            codes = codes[spread_rows(tree, MOST_ROWS)]
+            tree = build_tree(codes)
+            ratios = log_likelihood_ratios(codes, pairs, tree, model)
+        unpaired = unpaired_process(base_composition(codes, tree))
+        by_rate = column_likelihoods(codes, tree, unpaired, RATES)
+        mixed = np.logaddexp.reduce(by_rate, axis=0) - np.log(len(RATES))
+        against_best_rates = ratios - (by_rate.max(axis=0) - mixed)[pairs].sum(axis=1)
+        return cls(_against_rivals(against_best_rates, pairs, codes.shape[1]), codes, tree)
+
+    def side(self, pairs: Ints) -> float:
+        """The evidence for one side of a knot, from the indices of its pairs."""
+        if len(pairs) < 2:
+            return 0.0
+        ranked = np.sort(np.maximum(self.excess[pairs], _WORST_PAIR))
+        return float(ranked[:-1].sum() + ranked[-2])
+
+
+def spread_rows(tree: Tree, count: int) -> Ints:
+    """About so many rows, evenly spread over the tree by their weights.
+
+    The most diverse ones would be the most often misaligned.
+    """
+    below = [[row] for row in range(len(tree.weights))]
+    for left, right in tree.children.tolist():
+        below.append(below[left] + below[right])
+    order = np.array(below[-1])
+    marks = np.searchsorted(tree.weights[order].cumsum(), (np.arange(count) + 0.5) / count)
+    return np.unique(order[marks])
+
+
+def _against_rivals(ratios: Floats, pairs: Ints, width: int) -> Floats:
+    odds = np.exp(np.minimum(ratios, _LARGEST_EXPONENT))
+    by_column = np.bincount(pairs.ravel(), odds.repeat(2), width)
+    rivals = by_column[pairs].max(axis=1) - odds
+    return ratios - np.log(np.maximum(rivals / max(width, 1), 1))
