@@ -1,7 +1,8 @@
 # The settings of rnapipe, at their defaults. The manual's page "Configuration" says more of each.
 
 # input: homologs/  # a file, a folder, a sample sheet or a list of them; without it, the example
-genomes: ""  # a file in which each record is a genome, or a folder in which each file is one
+genomes: ""  # a file whose records are genomes; or files, a folder or an archive of genomes
+homologs: ""  # further genomes or sequences, which are searched for homologs but not screened
 outdir: results
 
 strategy: combined  # or: candidates, which aligns only local knots, as published
@@ -29,9 +30,11 @@ merge_near_copies: true  # let one member stand for those that are over 95 % lik
 screen_span: 100  # the longest knot that is looked for in a short window
 long_span: 400  # and in a long one; 0 for no long windows
 cascade: true  # give the full search only to windows that pass a quick test
+search_genes: false  # in genomes above 200 kb, search every window inside a gene too
+deepen: true  # look for more homologs of each promising window, and judge it again
 control: false  # also screen shuffled columns, and count their loci; doubles the time
 strands: auto  # or: forward, both; auto is both for genomes and MAF
-annotation: ""  # GFF3, GenBank or EMBL, to name the gene of each locus
+annotation: ""  # GFF3, GTF, GenBank or EMBL: the genes of the reference
 reference: ""  # a species or a genome; by default the first row's, or each genome in turn
 regions: ""  # a BED file of the parts of the reference to search
 maf_genomes: ""  # their names, or how many dotted parts those have; by default inferred

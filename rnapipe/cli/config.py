@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-_TEXTS = ("input", "outdir", "reference", "regions", "maf_genomes", "model")
+_TEXTS = ("input", "outdir", "reference", "regions", "maf_genomes", "model", "homologs")
 
 
 class ConfigCommand(click.Command):

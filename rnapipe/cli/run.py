@@ -4,7 +4,9 @@ import json
 import os
 import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
 from functools import reduce
+from itertools import pairwise
 from operator import or_
 from pathlib import Path
 from typing import Any
@@ -17,10 +19,11 @@ from rnapipe.support.cache import is_writable, user_cache
 from rnapipe.support.errors import FileError
 from rnapipe.support.home import DEFAULT_CONFIG, DEFAULT_PROFILE, HOME, snakefile
 from rnapipe.support.paths import expanded
+from rnapipe.support.settings import DEFAULTS
 
 _EXTRA = "rnapipe.snakemake_options"
 _PATHS = (
-    *("input", "genomes", "outdir", "regions", "annotation", "probing", "model"),
+    *("input", "genomes", "outdir", "regions", "annotation", "probing", "model", "homologs"),
     *("fit_families", "rfam_seeds"),
 )
 _USUAL_CONFIG = Path("config.yaml")
@@ -30,7 +33,19 @@ class _RunCommand(ConfigCommand):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         if "--" in args:
             args, ctx.meta[_EXTRA] = args[: args.index("--")], args[args.index("--") + 1 :]
-        return super().parse_args(ctx, args)
+        return super().parse_args(ctx, list(_with_globbed_genomes(args)))
+
+
+def _with_globbed_genomes(args: list[str]) -> Iterator[str]:
+    """Repeat --genomes for the files that a glob put after it, unless they can be queries."""
+    globbed = False
+    for before, word in pairwise(["", *args]):
+        globbed = (globbed or before == "--genomes") and not word.startswith("-")
+        if globbed and before != "--genomes" and Path(word).exists():
+            from rnapipe.stages.gather.sources import may_be_queries
+
+            yield from () if may_be_queries(Path(word), DEFAULTS.max_length) else ("--genomes",)
+        yield word
 
 
 @click.command(cls=_RunCommand)
@@ -48,7 +63,7 @@ class _RunCommand(ConfigCommand):
     "--genomes",
     multiple=True,
     type=click.Path(exists=True, path_type=Path),
-    help="A file in which each record is a genome, or a folder in which each file is one.",
+    help="A file whose records are genomes; or files, a folder or an archive of genomes.",
 )
 @click.option("-c", "--cores", default="all", show_default=True, metavar="N", help="Cores to use.")
 @config_option

@@ -11,6 +11,7 @@ import click
 import rnapipe
 from rnapipe.cli.common import INPUT, open_output, output_option, threads_option
 from rnapipe.cli.config import ConfigCommand, config_option
+from rnapipe.formats.annotation import read_given_annotation
 from rnapipe.formats.sequence_files import read_blocks
 from rnapipe.formats.stockholm import format_stockholm, with_id
 from rnapipe.formats.table import TableWriter
@@ -117,12 +118,13 @@ def evidence(
     The formats are the files of the same names that `rnapipe run` writes.
     """
     from rnapipe.report.tables.per_set import Tabulated, tabulate
-    from rnapipe.report.tables.writing import annotated, write_tables
+    from rnapipe.report.tables.writing import write_tables
     from rnapipe.stages.analysis import run_stages
     from rnapipe.stages.evidence.strand import choose_strand
+    from rnapipe.stages.read.gathered import Survey
 
     settings = rnapipe.Settings.from_config(config | {"alignment": "keep"})
-    survey = annotated(settings)
+    survey = Survey(genes=read_given_annotation(settings.annotation))
     HELPERS.set(threads)
 
     def stages(entry: "InputSet") -> Tabulated:

@@ -13,7 +13,7 @@ import click
 
 from rnapipe.jobs.ownership import PAGE, SNAKEMAKE_LOG, claim
 from rnapipe.jobs.plan import Plan
-from rnapipe.jobs.progress import Progress, closing_words
+from rnapipe.jobs.progress import NOTICE, Progress, closing_words
 
 _STEPS, _EVERY = 1000, 0.5  # of the bar, and the seconds between its updates
 _COMPILING, _UP_TO_DATE = "Compiling kernels", "Nothing to be done"  # as the log has them
@@ -52,7 +52,7 @@ def cause_in(log: str) -> str:
 
 def _watch(run: "subprocess.Popen[bytes]", progress: Progress, log: Path, start: int) -> bool:
     """Whether the run was told to stop. Snakemake is left to clean up after itself."""
-    stopped = list[int]()
+    stopped, shown = list[int](), 0
 
     def stop(number: int, _: object) -> None:
         stopped.append(number)
@@ -75,14 +75,25 @@ def _watch(run: "subprocess.Popen[bytes]", progress: Progress, log: Path, start:
     ) as bar:
         while run.poll() is None:
             share, status = progress.state(time.monotonic())
-            if not share and _COMPILING in _text(log, start):
-                status = "compiling, for the first run only"
+            if not share:
+                text = _text(log, start)
+                shown = _show_notices(text, shown)
+                status = "compiling, for the first run only" if _COMPILING in text else status
             bar.update(max(int(share * _STEPS) - bar.pos, 0), status)
             with suppress(subprocess.TimeoutExpired):
                 run.wait(_EVERY)
         if not run.returncode:
             bar.update(_STEPS - bar.pos, "done")
+    _show_notices(_text(log, start), shown)
     return bool(stopped)
+
+
+def _show_notices(log: str, shown: int) -> int:
+    """Print what the input was taken for, past the lines already `shown`. Returns their count."""
+    notices = re.findall(rf"^{NOTICE}(.*)\n", log, re.MULTILINE)
+    for notice in notices[shown:]:
+        click.echo("\r\033[K" * sys.stderr.isatty() + notice, err=True)
+    return len(notices)
 
 
 def _text(log: Path, start: int) -> str:

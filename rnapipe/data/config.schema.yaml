@@ -22,6 +22,9 @@ properties:
   screen_span: {type: integer, minimum: 20, maximum: 1000}
   long_span: {type: integer, minimum: 0, maximum: 1000}
   cascade: {type: boolean}
+  search_genes: {type: boolean}
+  homologs: {type: string}
+  deepen: {type: boolean}
   control: {type: boolean}
   annotation: {type: string}
   strands: {enum: [auto, forward, both]}

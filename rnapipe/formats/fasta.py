@@ -4,7 +4,7 @@ That includes what RNAfold prints, and LocARNA's lines of constraints.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import accumulate
 from pathlib import Path
 
@@ -15,6 +15,8 @@ from rnapipe.support.errors import FileError
 _BRACKET = re.compile(r"[()\[\]{}<>]")
 _ENERGY = re.compile(r"\s(?:[(\[{]\s*[-+]?\d|[-+]?\d+\.\d+(?:\s|$))")
 _POSITION = re.compile(r"\s[-+]?\d+$")
+# WUSS has letters beside its brackets, but no name after them and no T, U or N for a knot.
+_JOINT = re.compile(r"([ACGUTNRYKMSWacgutnrykmsw*-]+)>(?=\S*[\dA-Zb-z_])(?![^\s]*[<>()])")
 _TAG = re.compile(r"\s#(\w+)$")
 _ENSEMBLE = ("frequency of mfe", "free energy of ensemble", "ensemble diversity")
 _LOCARNA_UNPAIRED = str.maketrans("x|<>", "....")  # and constraints that name no partner
@@ -23,7 +25,7 @@ _MOST_DOT_LINES = 20_000
 
 def read_fasta(path: Path, pieces: Iterable[Line], most: int | None) -> Block:
     block, entry, skipped, last = Block(most), None, 0, 0
-    for number, line in pieces:
+    for number, line in _unjoined(pieces):
         line, fresh, last = line.strip(), number != last, number
         if number == skipped or (fresh and line.startswith((";", "#", *_ENSEMBLE))):
             skipped = number
@@ -34,7 +36,7 @@ def read_fasta(path: Path, pieces: Iterable[Line], most: int | None) -> Block:
             if entry:
                 entry.finish()
             name = "".join(line[1:].split(maxsplit=1)[:1]) if header else ""
-            entry = _Entry(path, block.new_record(name, path, max(number, 1)), block.records[0])
+            entry = _Entry(path, block.new_record(name, path, abs(number)), block.records[0])
         if header:
             skipped = number
         elif entry:
@@ -44,6 +46,18 @@ def read_fasta(path: Path, pieces: Iterable[Line], most: int | None) -> Block:
     if entry:
         entry.finish()
     return block
+
+
+def _unjoined(pieces: Iterable[Line]) -> Iterator[Line]:
+    """Where two files were joined without a newline, a header follows the last bases on their line.
+
+    The header is passed on under a negative number, so that it is a line of its own.
+    """
+    for number, line in pieces:
+        if ">" in line and (joint := _JOINT.match(line)):
+            yield from ((number, joint[1]), (-number, line[joint.end(1) :]))
+        else:
+            yield number, line
 
 
 class _Entry:

@@ -22,7 +22,7 @@ def list_sources(paths: Iterable[Path]) -> list[Entry]:
     for path in paths:
         if path.is_dir():
             with os.scandir(path) as found:
-                names = sorted(entry.name for entry in found if not _is_stray(entry))
+                names = sorted(entry.name for entry in found if not is_stray(entry))
             entries += [Entry(path / name) for name in names]
         elif not path.exists():
             raise FileError(path, "no such file or folder")
@@ -33,7 +33,7 @@ def list_sources(paths: Iterable[Path]) -> list[Entry]:
     return entries
 
 
-def _is_stray(entry: os.DirEntry[str]) -> bool:
+def is_stray(entry: os.DirEntry[str]) -> bool:
     if _STRAY.fullmatch(entry.name) or entry.is_dir():
         return True
     # The sheet of a folder lists the files that are read anyway.

@@ -13,6 +13,7 @@ from rnapipe.formats.ct_bpseq import HEADER_LINES, is_bpseq, is_ct, read_bpseq, 
 from rnapipe.formats.dotplot import is_postscript, read_dot_plots
 from rnapipe.formats.fasta import read_fasta
 from rnapipe.formats.genbank_embl import flat_file_kind, read_flat_file
+from rnapipe.formats.gff import is_gff
 from rnapipe.formats.maf import is_maf, read_maf
 from rnapipe.formats.msf import is_msf, read_msf
 from rnapipe.formats.nexus import is_nexus, read_nexus
@@ -41,6 +42,15 @@ _READERS: dict[str, Callable[[Path, Iterator[Line], int | None], Block]] = {
     "dot plot": read_dot_plots,
 }
 _BARE_SEQUENCE = re.compile(r"[ACGUTN]{4,}(\s+-?\d+\.\d+)*", re.IGNORECASE)
+# Its text, XML, JSON or tables.
+_BLAST = re.compile(
+    r"^(# )?T?BLAST[NPX] \d|^RID: |BlastOutput|<BlastXML2"
+    r"|^([^\t,]+[\t,]){2}\d+\.\d+([\t,]\d+){7}[\t,]"
+)
+_BLAST_ADVICE = (
+    "this is a BLAST report, and not its sequences: download the hits as 'FASTA (aligned "
+    "sequences)', or give the query and use --genomes"
+)
 _GLANCE = 2000  # characters of a line that tell its format
 
 
@@ -61,9 +71,21 @@ def detect_format(path: Path) -> str:
             last = number
     if not last:
         raise FileError(path, "the file is empty")
-    if kind := _by_head(head or [(1, "")]):
+    if not _advice(path) and (kind := _by_head(head or [(1, "")])):
         return kind
+    if advice := _advice(path):
+        raise FileError(path, advice)
     raise FileError(path, f"this is not {_FORMATS}", head[0][0] if head else 1)
+
+
+def _advice(path: Path) -> str:
+    """What to do with a file that users take for sequences."""
+    head = text.first_lines(path, HEADER_LINES)
+    if any(_BLAST.search(line[:_GLANCE]) for _, line in head):
+        return _BLAST_ADVICE
+    if is_gff(head):
+        return "this is an annotation: give it with --genomes, or as the key `annotation`"
+    return ""
 
 
 def _by_head(head: Lines) -> str | None:

@@ -26,7 +26,10 @@ _PIECE = 1_000_000
 _HELD_LINE = 100  # what a line costs in memory, besides its characters
 _GZIP_MAGIC = b"\x1f\x8b"
 _OTHER_MAGIC = {
-    b"PK\x03\x04": "a zip archive or an Office document: unpack it, or save it as CSV or text",
+    b"PK\x03\x04": (
+        "a zip archive or an Office document: unpack it, or save it as CSV or text. "
+        "An archive of genomes needs --genomes"
+    ),
     b"\xd0\xcf\x11\xe0": "an Office document: save it as CSV or text",
     b"BZh9": "bzip2 data: unpack it, or use gzip",
     b"\xfd7zX": "xz data: unpack it, or use gzip",

@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
-from urllib.parse import quote
 
 from rnapipe.formats.text import stream_lines
 from rnapipe.support.errors import FileError
@@ -13,6 +12,11 @@ from rnapipe.support.errors import FileError
 Regions = dict[str, list[tuple[int, int]]]  # by chromosome: sorted, half-open, and apart
 
 _BED_LINE = re.compile(r"(\S+)\s+(\d+)\s+(\d+)(\s|$)")
+_UNFIT_FOR_BED = re.compile(r"[\s\x00-\x1f\x7f-\x9f]")
+# What the specification of GFF3 (1.26) has escaped, in a value and in a record's name. A first
+# character that would start a spreadsheet's formula is escaped too.
+_IN_VALUE = re.compile(r"[\x00-\x1f\x7f%;=&,]")
+_IN_SEQID = re.compile(r"^[-+@]|[^a-zA-Z0-9.:^*$@!+_?|-]")
 
 
 class Feature(NamedTuple):
@@ -45,9 +49,9 @@ def read_regions(path: Path) -> Regions:
 
 
 def format_bed(features: Iterable[Feature]) -> str:
-    """BED has no escapes. The score is 100 times -log10 p, up to its 1,000."""
+    """BED has no escapes, so a blank or control character becomes _. The score is -100 log10 p."""
     return "".join(
-        f"{f.chromosome}\t{f.start}\t{f.stop}\t{f.name}\t"
+        f"{_UNFIT_FOR_BED.sub('_', f.chromosome)}\t{f.start}\t{f.stop}\t{f.name}\t"
         f"{min(round(-100 * math.log10(f.p_value)), 1000)}\t{f.strand}\n"
         for f in features
     )
@@ -57,12 +61,14 @@ def format_gff(features: Iterable[Feature]) -> str:
     lines = ["##gff-version 3"]
     for f in sorted(features, key=lambda feature: feature[:3]):
         attributes = {"ID": f.name, "Name": f.name, **f.attributes}
-        text = ";".join(f"{key}={quote(str(value), ':()+')}" for key, value in attributes.items())
+        text = ";".join(f"{key}={_escaped(_IN_VALUE, x)}" for key, x in attributes.items())
         fields = ("rnapipe", "pseudoknot", f.start + 1, f.stop, f.p_value, f.strand, ".", text)
-        lines.append("\t".join(map(str, (_seqid(f.chromosome), *fields))))
+        lines.append("\t".join(map(str, (_escaped(_IN_SEQID, f.chromosome), *fields))))
     return "\n".join(lines) + "\n"
 
 
-def _seqid(name: str) -> str:
-    """Escaped as GFF3 asks. A first character that would start a formula is escaped too."""
-    return re.sub(r"^[-+@]", lambda sign: f"%{ord(sign[0]):02X}", quote(name, ":^*$@!+?|"))
+def _escaped(reserved: re.Pattern[str], value: object) -> str:
+    def percent(match: re.Match[str]) -> str:
+        return "".join(f"%{byte:02X}" for byte in match[0].encode(errors="replace"))
+
+    return reserved.sub(percent, str(value))

@@ -5,6 +5,7 @@ Each imports what it needs when it runs, because every job pays for its imports.
 
 import json
 import logging
+import shutil
 from contextlib import nullcontext
 from pathlib import Path
 
@@ -20,7 +21,7 @@ from rnapipe.support.settings import Settings
 from rnapipe.support.versions import installation_digest
 
 _inputs = click.argument("inputs", nargs=-1, type=PATH)
-
+_copy = click.option("--copy", required=True, type=PATH, help="Snakemake's own copy of the folder.")
 
 log = logging.getLogger("rnapipe.jobs")
 job = click.Group()
@@ -146,36 +147,59 @@ def stage(
 @job.command()
 @settings_option
 @click.option("--workers", default=1)
+@click.option("--catalogue", required=True, type=PATH)
+@output_option
+@_inputs
+def deepen(
+    settings: Settings,
+    workers: int,
+    catalogue: Path,
+    output: Path,
+    inputs: tuple[Path, ...],
+) -> None:
+    """INPUTS: one shard of the read stage, and of fold, consensus and evidence."""
+    with frozen():
+        from rnapipe.jobs.deepen_job import deepen_shard
+
+    deepen_shard(catalogue, inputs, output, settings, workers)
+
+
+@job.command()
+@settings_option
+@click.option("--workers", default=1)
 @output_option
 @_inputs
 def tables(settings: Settings, workers: int, output: Path, inputs: tuple[Path, ...]) -> None:
-    """INPUTS: all shards of the read stage, then of fold, consensus and evidence."""
+    """INPUTS: all shards of the read stage, then of fold, consensus, evidence and any deepen."""
     with frozen():
         from rnapipe.jobs.tables_job import read_survey, tabulate_shards
-        from rnapipe.report.tables.writing import annotated, write_tables
+        from rnapipe.report.tables.writing import write_tables
 
-    count = len(inputs) // 4
+    count = sum(path.parent.name == "read" for path in inputs)
     shards = [inputs[number::count] for number in range(count)]
-    survey = annotated(settings, read_survey(inputs[0]))
+    survey = read_survey(inputs[0])
     with publishing(output, "tables") as staged:
         write_tables(tabulate_shards(shards, settings, survey, workers), staged, settings, survey)
 
 
 @job.command()
 @click.option("--workers", default=1)
+@_copy
 @output_option
-def report(workers: int, output: Path) -> None:
+def report(workers: int, copy: Path, output: Path) -> None:
     with frozen():
         from rnapipe.report.page import write_report
 
     with publishing(output, "report") as staged:
         write_report(output, staged / PAGE, staged / "report_figures", workers)
+        shutil.copytree(staged / "report_figures", copy)
 
 
 @job.command()
+@_copy
 @output_option
 @_inputs
-def libraries(output: Path, inputs: tuple[Path, ...]) -> None:
+def libraries(copy: Path, output: Path, inputs: tuple[Path, ...]) -> None:
     """INPUTS: all shards of the read stage, then of consensus."""
     from rnapipe.jobs.results import pickled_sets, unpickled
     from rnapipe.report.tables.libraries import export_libraries
@@ -184,6 +208,7 @@ def libraries(output: Path, inputs: tuple[Path, ...]) -> None:
     sets = (each for number in range(count) for each in pickled_sets(inputs[number::count]))
     with publishing(output, "libraries") as staged:
         export_libraries(map(unpickled, sets), staged / "libraries")
+        shutil.copytree(staged / "libraries", copy)
 
 
 if __name__ == "__main__":

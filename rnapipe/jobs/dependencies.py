@@ -8,6 +8,7 @@ FIRST_READ_BY = {
     "read": (
         *("min_length", "max_length", "screen_span", "strands", "reference", "regions"),
         *("maf_genomes", "long_span", "control", "probing", "probed", *REPAIRS),
+        *("annotation", "homologs", "search_genes"),
     ),
     "fold": ("threshold", "d_crossing", "local_knots", "max_knot_span", "cascade", "model"),
     "align": (
@@ -20,7 +21,8 @@ FIRST_READ_BY = {
         "sources",
     ),
     "evidence": ("nulls",),
-    "tables": ("alpha", "annotation", "mutate"),
+    "deepen": ("deepen",),
+    "tables": ("alpha", "mutate"),
 }
 
 

@@ -7,6 +7,8 @@ from functools import partial
 from pathlib import Path
 
 from rnapipe.formats.input_files import list_sources
+from rnapipe.formats.table import format_cell
+from rnapipe.jobs.progress import NOTICE
 from rnapipe.jobs.shards import write_shard
 from rnapipe.stages.gather.catalogue import Catalogue, write_catalogue
 from rnapipe.stages.gather.sources import genome_sources
@@ -27,8 +29,12 @@ def make_catalogue(
 ) -> None:
     entries = list_sources(inputs)
     sources = genome_sources(entries, genomes, settings.max_length)
-    catalogue = write_catalogue(output, sources, entries if genomes else (), settings.reference)
-    if not catalogue.queries:
+    catalogue = write_catalogue(output, sources, entries if genomes else (), settings)
+    for group in filter(None, (*catalogue.groups, catalogue.collection)):
+        warnings = (note for note in group.notes if note.startswith("Warning"))
+        for line in (*group.understood, *warnings, *map(str, group.errors)):
+            log.info("%s%s", NOTICE, format_cell(line))
+    if catalogue.groups and not catalogue.queries:
         compare_genomes(_SAMPLE, _SAMPLE)  # compiles, before the jobs fan out
     kept = sum(len(group.genomes) for group in catalogue.groups)
     log.info("catalogue: %d genomes are kept, for %d tasks", kept, len(catalogue.tasks()))

@@ -2,7 +2,8 @@
 
 Results come in groups, one for each rule that writes any. A group's files are made in a scratch
 folder, recorded by their digests in `.rnapipe/`, and only then moved into place. So wherever a run
-is killed, a file is ours exactly if its digest is on record.
+is killed, a file is ours exactly if its digest is on record. Nothing else removes or replaces a
+result: the rules mark each as `update`, so that Snakemake leaves it alone.
 
 Every stamp imports this, so it uses only the standard library.
 """
@@ -13,7 +14,7 @@ import json
 import os
 import re
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -23,7 +24,8 @@ from rnapipe.jobs.lock import hold
 from rnapipe.model.names import plain_name
 from rnapipe.support.errors import FileError
 
-_LATER_TABLES = ("mutations.tsv", "reactivities.tsv", "helix_probing.tsv")  # than the first release
+# Those that the first release did not write.
+_LATER_TABLES = ("mutations.tsv", "reactivities.tsv", "helix_probing.tsv", "genes.tsv")
 TABLES = (
     *(f"{name}.tsv" for name in ("sets", "pseudoknots", "members", "basepairs", "loci")),
     *("folds.tsv", "pairwise.tsv", "pseudoknots.bed", "pseudoknots.gff3", "alignments.sto"),
@@ -42,8 +44,8 @@ _OUTPUTS = {
     "rfam": tuple(f"rfam_benchmark/{name}" for name in (*_RFAM, "run.json")),
     "fit": tuple(f"fit/{name}" for name in FIT_FILES),
 }
-_FOLDERS = ("report_figures", "libraries")  # which Snakemake replaces whole
-_SNAKEMAKES = ".snakemake_timestamp"
+_FOLDERS = ("report_figures", "libraries")  # in which the user may keep other files
+_SNAKEMAKES = ".snakemake_timestamp"  # which earlier releases left in those
 _RECORDS, _RECORD_FORMAT = ".rnapipe", 1
 # What a run writes in work/ and logs/, which may hold the user's own files beside them.
 _WORKING = (
@@ -52,15 +54,18 @@ _WORKING = (
     *(f"logs/{rule}.log" for rule in ("read", "tables", "report", "libraries")),
     *("work/gather/catalogue", "work/read/survey", "logs/catalogue.log", SNAKEMAKE_LOG),
     *("logs/compile.log", "logs/compile_method.log", "logs/rfam/*.log"),
-    *("work/fit/*.shard", "logs/fit/*.log"),
+    *("work/fit/*.shard", "work/published/*", "logs/fit/*.log"),
 )
-_STAMPS = ("read", "fold", "align", "evidence", "tables", "rfam", "fit_families")
+_STAMPS = ("read", "fold", "align", "evidence", "deepen", "tables", "rfam", "fit_families")
 
 Record = dict[str, str]  # the digest of each file, by its path within the results
 
 
-def refuse_foreign(outdir: Path, groups: Iterable[str]) -> None:
-    """Raises FileError for the first file that is in the way of these groups, and is not ours."""
+def refuse_foreign(outdir: Path, groups: Iterable[str], new: Collection[str] = ()) -> None:
+    """Raises FileError for the first file that is in the way of these groups, and is not ours.
+
+    Within one of the groups' folders, only a file that has a `new` file's name is in the way.
+    """
     for folder in (outdir / name for name in ("work", "logs", _RECORDS, "rfam_benchmark")):
         if os.path.lexists(folder) and not folder.is_dir():
             raise _in_the_way(folder)
@@ -70,6 +75,8 @@ def refuse_foreign(outdir: Path, groups: Iterable[str]) -> None:
     for group in groups:
         record = _record(outdir, group)
         for name in _present(outdir, group):
+            if name not in record and name not in new and Path(name).parent.name in _FOLDERS:
+                continue
             if name not in record:
                 raise _in_the_way(outdir / name)
             if record[name] != _digest(outdir / name):
@@ -116,7 +123,7 @@ def publishing(outdir: Path, group: str) -> Iterator[Path]:
     try:
         yield staged
         names = list(_present(staged, group))
-        refuse_foreign(outdir, [group])
+        refuse_foreign(outdir, [group], set(names))
         _remove(outdir, group)
         _save(outdir, group, {name: _digest(staged / name) for name in names})
         for folder in (path for path in staged.iterdir() if path.is_dir()):

@@ -12,13 +12,14 @@ from typing import Any
 
 import yaml
 
+from rnapipe.formats.archives import is_archive, unpacked_size
 from rnapipe.formats.input_files import list_sources
 from rnapipe.formats.sample_sheet import Entry, list_probing
 from rnapipe.jobs.dependencies import FIRST_READ_BY, REPAIRS, keys_read_by
 from rnapipe.jobs.fit_plan import FitOptions, step_digest
 from rnapipe.jobs.ownership import PAGE, TABLES, is_claimed, refuse_results_as_input
 from rnapipe.jobs.rfam_options import Options
-from rnapipe.stages.gather.sources import genome_sources
+from rnapipe.stages.gather.sources import declared_source, genome_sources
 from rnapipe.support.errors import FileError, RnapipeError
 from rnapipe.support.home import DEFAULT_CONFIG, EXAMPLE
 from rnapipe.support.parameters import load_model
@@ -36,10 +37,19 @@ _OPTIONAL = (
     "probed",
     "mutate",
     "model",
+    "homologs",
     "fit_families",
 )
 _NAMES = ("input", "outdir", "rfam_seeds", *_OPTIONAL)  # any text
-_SWITCHES = ("export_library", "input_from_rule", "cascade", "control", *REPAIRS)
+_SWITCHES = (
+    "export_library",
+    "input_from_rule",
+    "cascade",
+    "control",
+    "search_genes",
+    "deepen",
+    *REPAIRS,
+)
 
 _SMALL_BYTES = 400_000  # in a shard
 _BYTES_PER_SHARD = 256_000  # a quarter of a minute of CPU time, beside a few seconds to start jobs
@@ -83,6 +93,8 @@ class Plan:
         settings = replace(
             settings, regions=_located(settings.regions), annotation=_located(settings.annotation)
         )
+        if settings.homologs:
+            settings = replace(settings, homologs=str(expanded(settings.homologs).resolve()))
         if settings.model:
             settings = replace(settings, model=str(expanded(settings.model).resolve()))
             load_model(settings.model)  # refuses one that does not match the code
@@ -103,13 +115,19 @@ class Plan:
         if genomes and not of_genomes:
             raise RnapipeError(f"no genomes in {', '.join(map(str, genomes))}")
         probing += tuple(each for entry in entries for each in entry.probing)
+        collection = (
+            declared_source([expanded(settings.homologs)]).files if settings.homologs else []
+        )
+        if settings.homologs and not collection:
+            raise RnapipeError(f"no sequences in {settings.homologs}")
+        side_files = [*filter(None, (settings.regions, settings.annotation))]
+        side_files += [str(entry.path) for entry in collection]
         probed = [(str(x.path), x.sequence, *_size_and_time(Entry(x.path))) for x in probing]
         paths: list[Path | str] = [
             *(each.path for each in probing),
             *inputs,
             *(e.path for e in entries + of_genomes),
-            settings.regions,
-            settings.annotation,
+            *side_files,
         ]
         refuse_results_as_input(outdir, paths)
         if awaited:  # Snakemake watches these, and the plan must not change once they exist
@@ -137,13 +155,11 @@ class Plan:
             # At worst every set is a hit, and is analysed once more for each null.
             10 + math.ceil(wanted / shards * 10 * (1 + settings.nulls)),
             code_digest(),
-            _digest(
-                [files, probed, settings.regions and _size_and_time(Entry(Path(settings.regions)))]
-            ),
+            _digest([files, probed, [_size_and_time(Entry(Path(x))) for x in side_files]]),
             Options.from_config(config),
             text <= _SMALL_BYTES * shards and not (awaited or settings.nulls),
             genomes,
-            tuple(_unpacked(str(e.path), _size_and_time(e)[0]) for e in of_genomes),
+            tuple(_unpacked(str(e.path), _size_and_time(e)[0]) for e in of_genomes + collection),
             FitOptions.from_config(config),
             config["shards"] or _FIT_SHARDS,
         )
@@ -152,6 +168,12 @@ class Plan:
     def exact(self) -> bool:
         """Whether the run needs the exact aligners, which double the time to compile."""
         return self.settings.method != "auto" or self.settings.strategy == "candidates"
+
+    @property
+    def tabulated_stages(self) -> tuple[str, ...]:
+        """Those whose shards the tables are made from. Only genomes can make a set deeper."""
+        deepened = bool(self.genome_bytes) and self.settings.deepen
+        return "read", "fold", "consensus", "evidence", *["deepen"] * deepened
 
     @property
     def result_groups(self) -> list[str]:
@@ -181,8 +203,6 @@ class Plan:
         values = [getattr(self.settings, key) for key in FIRST_READ_BY[stage]]
         if stage == "fold" and self.settings.model:
             values.append(load_model(self.settings.model).digest)
-        if stage == "tables" and self.settings.annotation:
-            values.append(_size_and_time(Entry(Path(self.settings.annotation))))
         return _digest([self.code, self.files, self.shards, values] if stage == "read" else values)
 
     @property
@@ -236,6 +256,8 @@ def _listed(paths: str | list[str]) -> list[str]:
 
 
 def _unpacked(path: str, size: int) -> int:
+    if is_archive(Path(path)):
+        return unpacked_size(Path(path))
     return size * (_GZIP_RATIO if path.endswith(".gz") else 1)
 
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 Item = TypeVar("Item")
 
+NOTICE = "input: "  # starts a line of a log that `rnapipe run` shows as soon as it is there
 SHARES = {"fold": 0.55, "align": 0.1, "consensus": 0.28, "evidence": 0.07}  # of the time
 _WRITE_EVERY, _REPORT_EVERY = 5, 30  # seconds
 _BEFORE_TABLES = 0.95

@@ -10,7 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
-from rnapipe.jobs.progress import counted
+from rnapipe.formats.annotation import genes_of, read_given_annotation, unmatched
+from rnapipe.formats.table import format_cell
+from rnapipe.jobs.progress import NOTICE, counted
 from rnapipe.jobs.shards import read_shards, survey_beside, write_shard
 from rnapipe.stages.gather.catalogue import Catalogue
 from rnapipe.stages.read.entries import InputSet, Refusal
@@ -36,6 +38,7 @@ def split_input(
 
     `gathering` has the catalogue of the genomes and then the gather stage's shards, or nothing.
     """
+    genes, sources = read_given_annotation(settings.annotation), dict[str, None]()
     gathered = (
         Gathered(Catalogue.load(gathering[0]), read_shards(gathering[1:])) if gathering else None
     )
@@ -45,6 +48,8 @@ def split_input(
         entries = DiskList[InputSet](file)
         for entry in read(inputs, settings, workers, gathered):
             entries.append(entry)
+            if genes:
+                sources.update(dict.fromkeys(_sources(entry)))
             costs.append(_estimated_cost(entry))
             if isinstance(entry.content, Refusal) and entry.content.status == "failed":
                 causes, errors = [*causes, entry.content.message][:_CAUSES_SHOWN], errors + 1
@@ -54,10 +59,25 @@ def split_input(
         edges = np.searchsorted(midpoints, np.linspace(0, 1, len(shards) + 1)).tolist()
         for shard, (start, stop) in zip(shards, pairwise(edges), strict=True):
             write_shard(shard, counted(map(entries.pickled, range(start, stop)), shard))
-    write_shard(
-        survey_beside(shards[0]), [pickle.dumps(gathered.survey() if gathered else NO_GENOMES)]
-    )
+    survey = gathered.survey() if gathered else NO_GENOMES
+    # The catalogue has matched the annotation to any genomes, and has warned if it fits none.
+    if genes and not survey.genomes and not any(genes_of(genes, name) for name in sources):
+        warning = format_cell(unmatched(Path(settings.annotation), genes, sources))
+        survey = survey._replace(remarks=[warning])
+        log.info("%s%s", NOTICE, warning)
+    if not (gathered and gathered.screens):
+        survey = survey._replace(genes=genes | (survey.genes or {}))
+    write_shard(survey_beside(shards[0]), [pickle.dumps(survey)])
     log.info("read: %d sets, of which %d unreadable", len(entries), errors)
+
+
+def _sources(entry: InputSet) -> list[str]:
+    """The names that an annotation could have for the set's sequences."""
+    if entry.site:
+        return [name for row in entry.site.rows.values() for name in (row.source, row.chromosome)]
+    if isinstance(entry.content, Refusal):
+        return []
+    return [molecule.name for molecule in entry.content[0].molecules]
 
 
 def _estimated_cost(entry: InputSet) -> float:

@@ -23,7 +23,9 @@ def pickled_sets(paths: Sequence[Path]) -> Iterator[Pickled]:
 
 def unpickled(pickled: Pickled) -> tuple[InputSet, list[Results] | Refusal]:
     """The set, with its results on each of its strands."""
-    results = {stage: pickle.loads(part) for stage, part in pickled.items()}
+    if deeper := "deepen" in pickled and pickle.loads(pickled["deepen"]):
+        return deeper
+    results = {stage: pickle.loads(x) for stage, x in pickled.items() if stage != "deepen"}
     entry = results.pop("read")
     for each in (entry.content, *results.values()):
         if isinstance(each, Refusal):

@@ -4,18 +4,18 @@ A design is checked by refolding. The bases of the pairs that cross the helix ar
 partners, which leaves a nested problem, and the helix's mean pair probability is its measure.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from itertools import combinations, islice, product
 from typing import NamedTuple
 
 import numpy as np
 
-from rnapipe.model.alphabet import PAIR_NAMES, reverse_complement
+from rnapipe.model.alphabet import PAIR_NAMES
 from rnapipe.model.structure import Pair, cross, span
+from rnapipe.report.codons import Changes, Codon, is_synonymous, mutated
 from rnapipe.stages.fold.partition_function import fold_ensemble
 
-Changes = dict[int, str]  # the new base at each position
 Replacements = Sequence[tuple[Pair, str]]  # pairs, each with its two new bases
 
 # The Watson-Crick pair of which neither base pairs with the old partner.
@@ -27,16 +27,11 @@ _SYNONYMOUS_TRIES, _MOST_LISTED = 12, 1000
 _FLANK = 10
 
 
-class Codon(NamedTuple):
-    start: int  # its first position along the RNA
-    forward: bool  # else the gene is on the other strand
-
-
 class Design(NamedTuple):
     left: Changes
     right: Changes
     probabilities: tuple[float, ...]  # in the wild type, with each side changed, and with both
-    synonymous: bool | None  # None outside any known reading frame
+    synonymous: bool | None  # None outside any known reading frame, or if it cannot be told
 
     @property
     def checked(self) -> bool:
@@ -66,7 +61,7 @@ def design(
 
     def judged(left: Changes, right: Changes) -> Design:
         probabilities = tuple(map(probability, ({}, left, right, left | right)))
-        return Design(left, right, probabilities, _is_silent(sequence, codons, left, right))
+        return Design(left, right, probabilities, is_synonymous(sequence, codons, left, right))
 
     def first_or_nearest(candidates: Iterable[Replacements]) -> list[Design]:
         """Most fail at their first mutant, and only the best of those is folded further."""
@@ -82,13 +77,6 @@ def design(
     if found and found[0].compensates:
         return found
     return found + first_or_nearest(_swaps(sequence, helix))
-
-
-def mutated(sequence: str, changes: Mapping[int, str]) -> str:
-    bases = list(sequence)
-    for position, base in changes.items():
-        bases[position] = base
-    return "".join(bases)
 
 
 def _swaps(sequence: str, helix: Sequence[Pair]) -> Iterator[Replacements]:
@@ -109,7 +97,7 @@ def _synonymous(
     """Those with the most mismatches first. Codons leave little choice, so wobbles will do too."""
 
     def is_silent(chosen: Replacements) -> bool | None:
-        return _is_silent(sequence, codons, *_sides(chosen))
+        return is_synonymous(sequence, codons, *_sides(chosen))
 
     def mismatches(chosen: Replacements) -> int:
         """Of the side that makes fewer."""
@@ -129,28 +117,3 @@ def _synonymous(
 
 def _sides(chosen: Replacements) -> tuple[Changes, Changes]:
     return {i: new[0] for (i, _), new in chosen}, {j: new[1] for (_, j), new in reversed(chosen)}
-
-
-def _is_silent(
-    sequence: str, codons: Sequence[Codon], left: Changes, right: Changes
-) -> bool | None:
-    """In all three mutants. None if no change is in a codon."""
-    touched = [x for x in codons if any(0 <= at - x.start < 3 for at in (*left, *right))]
-    if not touched:
-        return None
-    mutants = (mutated(sequence, each) for each in (left, right, left | right))
-    return all(_protein(each, touched) == _protein(sequence, touched) for each in mutants)
-
-
-def _protein(sequence: str, codons: Sequence[Codon]) -> list[str]:
-    read = ((sequence[start : start + 3], forward) for start, forward in codons)
-    triplets = (bases if forward else reverse_complement(bases) for bases, forward in read)
-    return [_genetic_code().get(bases, bases) for bases in triplets]
-
-
-@cache
-def _genetic_code() -> dict[str, str]:
-    """Without the stop codons, so that each stays itself: they differ in read-through."""
-    from Bio.Data.CodonTable import unambiguous_rna_by_id
-
-    return dict(unambiguous_rna_by_id[1].forward_table)

@@ -5,6 +5,7 @@ another file. Here the kernels of a module go into a folder that is named after 
 that of every module of ours that it imports, directly or not.
 """
 
+import hashlib
 import logging
 from collections.abc import Callable
 from functools import cache
@@ -12,6 +13,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import binding
 from numba.core import event
 
 from rnapipe.support.cache import cache_root
@@ -64,7 +66,21 @@ def _cache_folder(source: Path) -> Path | None:
     root = cache_root()
     if root is None:
         return None
-    return root / f"{source.stem}-{numba.__version__}-{source_digest(source)}"
+    return root / _platform() / f"{source.stem}-{source_digest(source)}"
+
+
+@cache
+def _platform() -> str:
+    """A name for the compiler and the processor, so that unlike nodes share no file.
+
+    numba keeps one index for all processors, and numbers its files without a lock
+    (`IndexDataCacheFile.save`). Two that compile at once can then take the same number, and one
+    would load the other's code.
+    """
+    processor = numba.config.CPU_NAME or binding.get_host_cpu_name()
+    features = numba.config.CPU_FEATURES or binding.get_host_cpu_features().flatten()
+    facts = numba.__version__, binding.get_process_triple(), features, numba.config.ENABLE_AVX
+    return f"{processor}-{hashlib.sha256(repr(facts).encode()).hexdigest()[:12]}"
 
 
 def _compile(function: Function, **options: bool) -> Function:

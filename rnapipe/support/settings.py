@@ -52,6 +52,9 @@ class Settings:
     mutate: str = ""
     model: str = ""
     cut_flanks: bool = True
+    homologs: str = ""
+    deepen: bool = True
+    search_genes: bool = False
 
     def __post_init__(self) -> None:
         # Only what is not a default, so that most jobs never load the schema.

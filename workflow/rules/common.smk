@@ -36,6 +36,14 @@ wildcard_constraints:
     digest=r"[0-9a-f]+",
 
 
+def result(name):
+    """A file among the results. Snakemake must never remove one, as it may be the user's.
+
+    So the jobs replace their own files (rnapipe/jobs/ownership.py), and no folder there is an output.
+    """
+    return update(OUT / name)
+
+
 def shard(stage):
     return WORK / stage / "{shard}.shard"
 

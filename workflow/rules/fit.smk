@@ -145,7 +145,7 @@ use rule fit_families as fit_report with:
         data=[*map(fit_file, ("families", "posterior", "nulls")), *fit_shards("judging")],
         code=fit_code("report"),
     output:
-        [OUT / "fit" / name for name in FIT_FILES],
+        [result(f"fit/{name}") for name in FIT_FILES],
     log:
         LOGS / "fit" / "report.log",
     params:

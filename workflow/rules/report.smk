@@ -3,9 +3,9 @@ rule html_report:
     input:
         rules.tables.output,
     output:
-        page=report(OUT / "report.html", caption="../report/page.rst", category="Report"),
+        page=report(result("report.html"), caption="../report/page.rst", category="Report"),
         figures=report(
-            directory(OUT / "report_figures"),
+            directory(WORK / "published" / "report_figures"),
             patterns=["{figure}.svg"],
             caption="../report/figure.rst",
             category="Figures",
@@ -16,10 +16,11 @@ rule html_report:
         "../envs/rnapipe.yaml"
     threads: min(PLAN.threads, 4)
     resources:
-        mem_mb=1000,
+        mem_mb=memory_mb,
         runtime=runtime_minutes,
     params:
         job=job_command,
         folder=subpath(output.page, parent=True),
     shell:
-        "{params.job:q} report --workers {threads} --output {params.folder:q} 2>&1 | tee {log:q} >&2"
+        "{params.job:q} report --workers {threads} --output {params.folder:q}"
+        " --copy {output.figures:q} 2>&1 | tee {log:q} >&2"

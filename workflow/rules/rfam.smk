@@ -1,4 +1,3 @@
-RFAM = OUT / "rfam_benchmark"
 RFAM_WORK = WORK / "rfam"
 RFAM_DOWNLOAD = RFAM_WORK / f"seeds.{PLAN.rfam_source}"
 
@@ -73,10 +72,10 @@ rule rfam_report:
     input:
         shards=[RFAM_WORK / f"{name}.shard" for name in ("selection", "pairs", "sets")],
     output:
-        tables=[RFAM / f"{name}.tsv" for name in RFAM_TABLES],
-        plots=[RFAM / f"{name}.png" for name in RFAM_PLOTS],
-        summary=RFAM / "summary.txt",
-        record=RFAM / "run.json",
+        tables=[result(f"rfam_benchmark/{name}.tsv") for name in RFAM_TABLES],
+        plots=[result(f"rfam_benchmark/{name}.png") for name in RFAM_PLOTS],
+        summary=result("rfam_benchmark/summary.txt"),
+        record=result("rfam_benchmark/run.json"),
     log:
         LOGS / "rfam" / "report.log",
     conda:

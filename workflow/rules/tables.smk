@@ -1,30 +1,27 @@
 rule tables:
     """Join the shards, and compute q-values over the whole run."""
     input:
-        shards=[
-            path
-            for stage in ("read", "fold", "consensus", "evidence")
-            for path in all_shards(stage)
-        ],
+        shards=[path for stage in PLAN.tabulated_stages for path in all_shards(stage)],
         survey=rules.read.output.survey,
         stamp=stamp("tables"),
     output:
-        sets=OUT / "sets.tsv",
-        pseudoknots=OUT / "pseudoknots.tsv",
-        loci=OUT / "loci.tsv",
-        bed=OUT / "pseudoknots.bed",
-        gff=OUT / "pseudoknots.gff3",
-        members=OUT / "members.tsv",
-        basepairs=OUT / "basepairs.tsv",
-        mutations=OUT / "mutations.tsv",
-        reactivities=OUT / "reactivities.tsv",
-        helix_probing=OUT / "helix_probing.tsv",
-        folds=OUT / "folds.tsv",
-        pairwise=OUT / "pairwise.tsv",
-        alignments=OUT / "alignments.sto",
-        coverage=OUT / "genome_coverage.tsv",
-        summary=OUT / "summary.txt",
-        record=OUT / "run.json",
+        sets=result("sets.tsv"),
+        pseudoknots=result("pseudoknots.tsv"),
+        loci=result("loci.tsv"),
+        bed=result("pseudoknots.bed"),
+        gff=result("pseudoknots.gff3"),
+        members=result("members.tsv"),
+        basepairs=result("basepairs.tsv"),
+        mutations=result("mutations.tsv"),
+        reactivities=result("reactivities.tsv"),
+        helix_probing=result("helix_probing.tsv"),
+        folds=result("folds.tsv"),
+        pairwise=result("pairwise.tsv"),
+        alignments=result("alignments.sto"),
+        coverage=result("genome_coverage.tsv"),
+        genes=result("genes.tsv"),
+        summary=result("summary.txt"),
+        record=result("run.json"),
     log:
         LOGS / "tables.log",
     conda:
@@ -47,7 +44,7 @@ rule libraries:
     input:
         shards=all_shards("read") + all_shards("consensus"),
     output:
-        folder=directory(OUT / "libraries"),
+        folder=directory(WORK / "published" / "libraries"),
     log:
         LOGS / "libraries.log",
     conda:
@@ -58,7 +55,7 @@ rule libraries:
         runtime=runtime_minutes,
     params:
         job=job_command,
-        outdir=subpath(output.folder, parent=True),
+        outdir=out_folder,
     shell:
-        "{params.job:q} libraries --output {params.outdir:q} -- {input.shards:q}"
-        " 2>&1 | tee {log:q} >&2"
+        "{params.job:q} libraries --output {params.outdir:q} --copy {output.folder:q}"
+        " -- {input.shards:q} 2>&1 | tee {log:q} >&2"

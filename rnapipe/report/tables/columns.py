@@ -31,6 +31,7 @@ class SetRow(NamedTuple):
     nulls_as_good: int | None = None
     dismissed: bool = False
     power: float | None = None
+    added: int | None = None  # homologs, by the search for more
 
 
 class KnotRow(NamedTuple):
@@ -66,6 +67,7 @@ class KnotRow(NamedTuple):
     expected_2: float | None = None
     power: float | None = None
     alternative_folds: bool | None = None
+    kind: str = ""  # of place, in a screen of genomes
 
 
 def rounded(probability: float) -> float:

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
-from rnapipe.formats.annotation import CODING, Annotation, Gene
+from rnapipe.formats.annotation import genes_of
 from rnapipe.formats.table import Cell
+from rnapipe.model.genes import CODING, Annotation, Gene
 from rnapipe.model.homologs import HomologSet
-from rnapipe.report.mutations import Changes, Codon, design
-from rnapipe.report.tables.genes import genes_of
+from rnapipe.report.codons import Changes, Codon
+from rnapipe.report.mutations import design
 from rnapipe.report.tables.members import Located
 from rnapipe.stages.evidence.findings import Findings, Knot
 from rnapipe.stages.read.sites import Site
@@ -59,14 +60,17 @@ def _chosen(
 
 
 def _codons(member: Located, genes: Sequence[Gene]) -> Iterator[Codon]:
-    positions = member.positions
-    low, high = sorted((positions[0], positions[-1]))
-    for gene in (g for g in genes if g.kind == CODING and g.start <= high and low < g.stop):
-        for index in range(len(positions) - 2):
-            first, last = sorted((positions[index], positions[index + 2]))
-            into = first - gene.start if gene.strand == "+" else gene.stop - 1 - last
-            if gene.start <= first and last < gene.stop and into % 3 == gene.phase:
-                yield Codon(index, gene.strand == member.strand)
+    """The codons of every gene that have a base in the member, read from the gene's own start."""
+    index = {position: number for number, position in enumerate(member.positions)}
+    low, high = min(index), max(index)
+    for gene in genes:
+        if gene.kind == CODING and any(start <= high and low < stop for start, stop in gene.spans):
+            for number, positions in enumerate(gene.codons()):
+                if not index.keys().isdisjoint(positions):
+                    recoded = any(start <= positions[1] < stop for start, stop in gene.recoded)
+                    fixed = recoded or (number == 0 and not gene.phase)
+                    bases = tuple(index.get(position) for position in positions)
+                    yield Codon(bases, gene.strand == member.strand, gene.table, fixed)
 
 
 def _written(changes: Changes, member: Located) -> str:

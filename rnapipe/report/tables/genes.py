@@ -1,39 +1,68 @@
 """What an annotation says of a locus."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from rnapipe.formats.annotation import CODING, Annotation, Gene
+from rnapipe.formats.annotation import genes_of
+from rnapipe.formats.table import Cell
+from rnapipe.model.genes import CODING, RNA, Annotation, Gene
 from rnapipe.report.tables.places import Place
 
 _AFTER_STOP = range(-3, 16)  # bases from a stop codon's end to the knot
+GENES = ("chromosome", "kind", "name", "start", "end", "strand")
 
 
-def genes_of(annotation: Annotation, source: str, *aliases: str) -> Sequence[Gene]:
-    """Those of a record, which may be named with or without its version."""
-    names = source, *aliases, source.rpartition(".")[0]
-    return next((annotation[name] for name in names if name in annotation), ())
+def gene_rows(
+    genes: Annotation, lengths: Mapping[str, int], records: Collection[str]
+) -> Iterator[tuple[Cell, ...]]:
+    """The rows of genes.tsv: each of these records whole, and then each part of its genes."""
+    for record in sorted(records):
+        if record in lengths:
+            yield record, "record", record, 1, lengths[record], "+"
+        for gene in genes_of(genes, record):
+            yield from (
+                (record, gene.kind, gene.name, a + 1, b, gene.strand) for a, b in gene.spans
+            )
 
 
 def name_at(genes: Sequence[Gene], place: Place) -> str | None:
-    """Of what lies at its middle. Before a record's first gene, or after its last, is a UTR."""
+    """What lies at a knot's middle. Before a record's first gene, or after its last, is a UTR."""
     middle = (place.start + place.stop) // 2
-    if here := [gene for gene in genes if gene.start <= middle < gene.stop]:
-        along = [gene.name for gene in here if gene.strand == place.strand]
-        return "; ".join(dict.fromkeys(along)) or f"antisense to {here[0].name}"
-    before = max((g for g in genes if g.stop <= middle), key=lambda g: g.stop, default=None)
-    after = min((g for g in genes if g.start > middle), key=lambda g: g.start, default=None)
+    here = [(gene.name, gene) for gene in genes if gene.covers(middle)] or [
+        (f"intron of {gene.name}", gene)
+        for gene in genes
+        if any(start <= middle < stop for start, stop in gene.introns())
+    ]
+    if here:
+        along = [name for name, gene in here if gene.strand == place.strand]
+        return "; ".join(dict.fromkeys(along)) or f"antisense to {here[0][0]}"
+    parts = [(span, gene) for gene in genes for span in gene.spans]
+    before = max((x for x in parts if x[0][1] <= middle), key=lambda x: x[0][1], default=None)
+    after = min((x for x in parts if x[0][0] > middle), key=lambda x: x[0][0], default=None)
     if before and after:
-        return f"between {before.name} and {after.name}"
-    if not (outermost := before or after):
+        return f"between {before[1].name} and {after[1].name}"
+    if not (nearest := before or after):
         return None
-    leads = (outermost is after) == (outermost.strand == "+")
-    name = "5' UTR" if leads else "3' UTR"
+    outermost = nearest[1]
+    name = "5' UTR" if (nearest is after) == (outermost.strand == "+") else "3' UTR"
     if outermost.kind != CODING:
         name = f"the flank of {outermost.name}"
     return name if outermost.strand == place.strand else f"antisense to {name}"
 
 
+def rna_at(genes: Sequence[Gene], place: Place) -> str | None:
+    """The annotated RNAs, on either strand, that hold half of the knot or half lie within it."""
+    names = (
+        gene.name
+        for gene in genes
+        if gene.kind == RNA
+        for start, stop in gene.spans
+        if 2 * (min(stop, place.stop) - max(start, place.start))
+        >= min(stop - start, place.stop - place.start)
+    )
+    return "; ".join(dict.fromkeys(names)) or None
+
+
 def follows_stop_codon(genes: Sequence[Gene], place: Place) -> bool | None:
-    codons = [edge for gene in genes if gene.strand == place.strand for edge in gene.stop_codons]
+    codons = [edge for gene in genes if gene.strand == place.strand for edge in gene.stop_codons()]
     gaps = (place.start - edge if place.strand == "+" else edge - place.stop for edge in codons)
     return any(gap in _AFTER_STOP for gap in gaps) if genes else None

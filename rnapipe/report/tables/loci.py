@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from rnapipe.formats.annotation import Annotation
+from rnapipe.formats.annotation import genes_of
 from rnapipe.formats.tracks import Feature
+from rnapipe.model.genes import Annotation
 from rnapipe.report.tables.columns import KnotRow
-from rnapipe.report.tables.genes import follows_stop_codon, genes_of, name_at
+from rnapipe.report.tables.genes import follows_stop_codon, name_at, rna_at
 from rnapipe.report.tables.places import Place
 
 _BIN = 2048  # longer than any knot
@@ -31,6 +32,12 @@ class LocusRow(NamedTuple):
     slippery_site: str | None
     after_stop_codon: bool | None
     clade: str
+    kind: str
+    homologs: int
+    covarying_1: int | None
+    covarying_2: int | None
+    annotated_rna: str | None  # that it overlaps
+    found_in: str  # its place in each genome
 
     def feature(self) -> Feature:
         attributes = {"q_value": self.q_value, "knot_type": self.type, "set": self.set}
@@ -41,28 +48,30 @@ class LocusRow(NamedTuple):
 
 @dataclass
 class Locus:
-    name: str
     best: KnotRow
+    homologs: int  # that have its best hit
     slippery_site: str | None  # which the best hit's window may have cut off
     # Of the best hit on each reference, by that one's source.
     places: dict[str, Sequence[Place]] = field(default_factory=dict)
+    found_in: list[Place] = field(default_factory=list)  # no two of which are one knot
+    hits: int = 0
 
     def row(
-        self, q_value: float, hits: int, ranks: Mapping[str, int], annotation: Annotation
+        self, name: str, q_value: float, ranks: Mapping[str, int], annotation: Annotation
     ) -> LocusRow:
         """On the source of the lowest rank. The gene is that of the first with an annotation."""
         places, best = self.places[min(self.places, key=ranks.__getitem__)], self.best
         annotated = next((each for each in places if genes_of(annotation, *each[:2])), places[0])
         _, chromosome, start, stop, strand, _ = places[0]
         genes = genes_of(annotation, annotated.source, annotated.chromosome)
-        where = self.name, chromosome, start + 1, stop, strand
-        evidence = best.p_value, q_value, best.type, best.compensatory, hits, best.set, best.knot
-        context = (
-            name_at(genes, annotated),
-            self.slippery_site,
-            follows_stop_codon(genes, annotated),
+        return LocusRow(
+            *(name, chromosome, start + 1, stop, strand),
+            *(best.p_value, q_value, best.type, best.compensatory, self.hits, best.set, best.knot),
+            *(name_at(genes, annotated), self.slippery_site, follows_stop_codon(genes, annotated)),
+            *(best.clade, best.kind, self.homologs, best.covarying_1, best.covarying_2),
+            rna_at(genes, annotated),
+            "; ".join(f"{x.chromosome}:{x.start + 1}-{x.stop}({x.strand})" for x in self.found_in),
         )
-        return LocusRow._make([*where, *evidence, *context, best.clade])
 
 
 class Loci:
@@ -75,18 +84,28 @@ class Loci:
         self.ranked: list[Locus] = []
         self._bins: dict[tuple[str, int], list[tuple[Place, Locus]]] = defaultdict(list)
 
-    def add(self, places: Sequence[Place], knot: KnotRow) -> Locus:
+    def add(self, places: Sequence[Place], knot: KnotRow, homologs: int) -> Locus:
+        """A hit on the locus's own strand also brings the genomes that the locus lacked."""
+        locus, same_strand = self._find(places)
+        if locus is None:
+            self.ranked.append(locus := Locus(knot, homologs, None))
+        locus.hits += 1
+        if same_strand:
+            locus.slippery_site = locus.slippery_site or knot.slippery_site
+            locus.places.setdefault(places[0].source, places)
+            for place in (each for each in places if self._find([each])[0] is None):
+                locus.found_in.append(place)
+                self._bins[place.source, place.start // _BIN].append((place, locus))
+        return locus
+
+    def _find(self, places: Sequence[Place]) -> tuple[Locus | None, bool]:
+        """The locus that is the same knot in one of these places, and whether on its strand."""
         for place in places:
             for number in (place.start // _BIN + step for step in (0, -1, 1)):
                 for other, locus in self._bins.get((place.source, number), ()):
                     if _same_knot(place, other):
-                        if place.strand == other.strand:
-                            locus.slippery_site = locus.slippery_site or knot.slippery_site
-                        return locus
-        self.ranked.append(Locus(f"locus{len(self.ranked) + 1}", knot, knot.slippery_site))
-        for place in places:
-            self._bins[place.source, place.start // _BIN].append((place, self.ranked[-1]))
-        return self.ranked[-1]
+                        return locus, place.strand == other.strand
+        return None, True
 
 
 def _same_knot(one: Place, other: Place) -> bool:

@@ -4,20 +4,21 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from rnapipe import __version__
-from rnapipe.formats.annotation import Annotation
 from rnapipe.formats.stockholm import format_stockholm
 from rnapipe.formats.table import format_rows
+from rnapipe.model.genes import Annotation
 from rnapipe.model.homologs import HomologSet
 from rnapipe.model.structure import wuss
 from rnapipe.report.tables import columns
 from rnapipe.report.tables.columns import SetRow
 from rnapipe.report.tables.experiments import MUTATIONS, mutation_rows
-from rnapipe.report.tables.places import places_of, slippery_site
+from rnapipe.report.tables.places import kind_of_place, places_of, slippery_site
 from rnapipe.report.tables.probing import HELIX_PROBING, REACTIVITIES, probing_rows
-from rnapipe.report.tables.ranking import WEAK, Placed
+from rnapipe.report.tables.ranking import ONE_SET, Placed, Tests
 from rnapipe.stages.analysis import Results
 from rnapipe.stages.evidence.findings import Findings
 from rnapipe.stages.evidence.strand import choose_strand
+from rnapipe.stages.gather.context import kinds_along
 from rnapipe.stages.read.entries import DISMISSED, InputSet, Refusal
 from rnapipe.support.parameters import using
 from rnapipe.support.settings import Settings
@@ -39,7 +40,7 @@ class Tabulated(NamedTuple):
     knots: list[Placed]
     texts: dict[str, str]  # by the name of the file
     alignment: str = ""  # in Stockholm, as yet without an ID
-    window: bool = False  # that a screen has cut
+    tests: Tests = ONE_SET
     control: bool = False  # so that it is only counted
 
 
@@ -49,7 +50,7 @@ def tabulate(
     settings: Settings,
     genes: Annotation | None = None,
 ) -> Tabulated:
-    kind = (bool(entry.site.span), entry.site.control) if entry.site else (False, False)
+    kind = _tests_of(entry), bool(entry.site and entry.site.control)
     if isinstance(strands, Refusal):
         return Tabulated(_refused_row(entry, strands), [], {}, "", *kind)
     assert not isinstance(entry.content, Refusal)
@@ -78,6 +79,14 @@ def tabulate(
     )
 
 
+def _tests_of(entry: InputSet) -> Tests:
+    """A screen's windows are ranked apart from every other input, and plain sets together."""
+    site = entry.site
+    if not (site and (site.span or site.chromosome)):
+        return ONE_SET
+    return Tests(str(entry.path), kinds_along(site.context).shares() if site.context else {"": 1})
+
+
 def _placed(
     entry: InputSet, homologs: HomologSet, findings: Findings, alpha: float
 ) -> Iterator[Placed]:
@@ -85,8 +94,10 @@ def _placed(
     for row, knot in zip(columns.knot_rows(entry.name, findings), findings.knots, strict=True):
         assert findings.alignment
         places = places_of(knot, homologs, findings.alignment, entry.site) if entry.site else []
-        row = row._replace(slippery_site=slippery_site(knot, homologs))
-        yield row, places if row.p_value <= max(alpha, WEAK[1]) else places[:1]
+        row = row._replace(
+            slippery_site=slippery_site(knot, homologs), kind=kind_of_place(places, entry.site)
+        )
+        yield row, places if row.p_value <= alpha else places[:1]
 
 
 def _refused_row(entry: InputSet, refusal: Refusal) -> SetRow:
@@ -115,7 +126,7 @@ def _set_row(
         entry.path.name,
         entry.site.dropped if entry.site else None,
         *(findings.simulated or ()),
-    )._replace(power=findings.power and round(findings.power, 2))
+    )._replace(power=findings.power and round(findings.power, 2), added=entry.added or None)
 
 
 def _stockholm(homologs: HomologSet, findings: Findings, alpha: float) -> str:

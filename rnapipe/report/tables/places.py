@@ -1,14 +1,17 @@
 """Where a knot lies, in the sequences that its set was cut from."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from rnapipe.model.homologs import HomologSet, MultipleAlignment
 from rnapipe.stages.evidence.findings import Knot, Member
+from rnapipe.stages.gather.context import KINDS, SLIPPERY, kinds_along
 from rnapipe.stages.read.sites import Site
 
-# X XXY YYZ, and then the spacer (Brierley 1995). Only bacteria end it with G, after six adenines.
-_SLIPPERY = re.compile(r"((?:AAA|CCC|GGG|UUU)(?:AAA|UUU)[ACU]|AAAAAAG).{2,12}$")
+_SLIPPERY = re.compile(f"({SLIPPERY}).{{2,12}}$")  # and the spacer before the knot
 
 
 class Place(NamedTuple):
@@ -51,6 +54,18 @@ def places_of(
             ends = min(within), max(within) + 1
             places.append(Place(row.source, row.chromosome, *ends, strand, frozenset(crossing)))
     return places
+
+
+def kind_of_place(places: Sequence[Place], site: Site | None) -> str:
+    """By the knot's 5' end, if that is at a recoding site, and else by its middle."""
+    if not (site and site.context and places):
+        return ""
+    along, positions = kinds_along(site.context), site.reference.positions
+    own = [x for x in places if x.source == site.reference.source and x.start in positions]
+    if not own:  # a clade's knot, which the reference lacks
+        return KINDS[np.bincount(along.body).argmax()]
+    ends = sorted(positions.index(x) for x in (own[0].start, own[0].stop - 1))
+    return KINDS[along.kind_of(ends[0], sum(ends) // 2)]
 
 
 def slippery_site(knot: Knot, homologs: HomologSet) -> str | None:

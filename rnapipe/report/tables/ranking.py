@@ -1,36 +1,55 @@
-"""The knots of a whole run in order, with their loci and q-values."""
+"""The knots of a whole run in order, with their loci and q-values.
 
-import math
-from array import array
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from typing import IO
+Each screen is a pool of tests of its own, and the plain sets together are another. Within a pool,
+q-values are Benjamini and Hochberg's with weights (Genovese, Roeder and Wasserman 2006). A kind of
+place k has the fixed share b[k] of the budget, and n[k] of the N windows, so
+
+    weight[k] = b[k] N / n[k],    q = BH of p / weight[k] among N tests
+
+A locus counts once among the discoveries, while every window counts as a test. So windows that
+overlap can only make q larger.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import IO, NamedTuple
 
 import numpy as np
 
-from rnapipe.formats.annotation import Annotation
+from rnapipe.model.genes import Annotation
 from rnapipe.report.tables.columns import KnotRow, SetRow, rounded
-from rnapipe.report.tables.loci import Loci, LocusRow
+from rnapipe.report.tables.loci import Loci, Locus, LocusRow
 from rnapipe.report.tables.places import Place
+from rnapipe.stages.gather.context import BUDGET
 from rnapipe.support.disk_list import DiskList
 
 Placed = tuple[KnotRow, Sequence[Place]]
 
-WEAK = (0.05, 0.25)  # the p-values of the loci that show how many a screen makes by chance
+
+class Tests(NamedTuple):
+    """What one set adds to the count of tests."""
+
+    pool: str  # the file of its screen, or empty for a plain set
+    kinds: Mapping[str, float]  # the share of its bases in each kind of place
+
+
+ONE_SET = Tests("", {"": 1})
 
 
 class Tested:
     """What a run has analysed, with the knots on disk."""
 
     def __init__(self, file: IO[bytes]) -> None:
-        self.knots, self.sets, self.windows = DiskList[Placed](file), 0, 0
+        self.knots = DiskList[tuple[KnotRow, Sequence[Place], str, int]](file)
+        self.pools = defaultdict[str, defaultdict[str, float]](lambda: defaultdict(float))
         self.ranks: dict[str, int] = {}  # of the sources, which come in the order of their genomes
 
-    def add(self, row: SetRow, knots: Sequence[Placed], window: bool) -> None:
-        self.sets += row.status == "ok" and not window
-        self.windows += row.status == "ok" and window
+    def add(self, row: SetRow, knots: Sequence[Placed], tests: Tests) -> None:
+        for kind, share in tests.kinds.items():
+            self.pools[tests.pool][kind] += share * (row.status == "ok")
         for knot, places in knots:
-            self.knots.append((knot, places))
+            homologs = len(knot.clade.split(", ")) if knot.clade else row.sequences or 0
+            self.knots.append((knot, places, tests.pool, homologs))
             for place in places:
                 self.ranks.setdefault(place.source, len(self.ranks))
 
@@ -40,46 +59,66 @@ class Ranking:
 
     def __init__(self, tested: Tested, alpha: float, genes: Annotation) -> None:
         knots = self._knots = tested.knots
-        keys = np.fromiter(((-k.score, k.p_value) for k, _ in knots), (float, 2), len(knots))
-        self._order, self._locus_of = np.lexsort(keys.T), dict[int, str]()
-        loci, unplaced = Loci(), array("d")
-        for index in map(int, self._order):
-            knot, places = knots[index]
-            if places and knot.p_value <= max(alpha, WEAK[1]):
-                locus = loci.add(places, knot)
-                if knot.p_value <= alpha:
-                    self._locus_of[index] = locus.name
-                    locus.places.setdefault(places[0].source, places)
+        self._weights = {pool: weights(kinds) for pool, kinds in tested.pools.items()}
+        facts = (
+            (-k.score, k.p_value, self._weighted(pool, k.kind, k.p_value))
+            for k, _, pool, _ in knots
+        )
+        scores, p_values, weighted = np.fromiter(facts, (float, 3), len(knots)).T
+        self._order = np.lexsort([scores, p_values])
+        loci, found = defaultdict[str, Loci](Loci), defaultdict[str, list[float]](list)
+        locus_of: dict[int, Locus] = {}
+        for index in np.lexsort([scores, weighted]).tolist():
+            knot, places, pool, homologs = knots[index]
+            if places and knot.p_value <= alpha:
+                locus_of[index] = loci[pool].add(places, knot, homologs)
+                found[pool] += [weighted[index]] * (locus_of[index].hits == 1)
             elif knot.knot == 1 and not places:
-                unplaced.append(knot.p_value)
-        of_loci = [locus.best.p_value for locus in loci.ranked]
-        tests = tested.sets + effective_tests(of_loci, tested.windows)
-        self.q_value = q_values([*unplaced, *of_loci], max(tests, len(unplaced) + len(of_loci)))
-        hits = Counter(self._locus_of.values())
+                found[pool].append(weighted[index])
+        self._q_values = {
+            pool: q_values(found[pool], max(round(sum(kinds.values())), len(found[pool])))
+            for pool, kinds in tested.pools.items()
+        }
+        ranked = [
+            (self.q_value(pool, locus.best.kind, locus.best.p_value), locus)
+            for pool, own in loci.items()
+            for locus in own.ranked
+        ]
+        ranked.sort(key=lambda each: each[0])
+        names = {id(locus): f"locus{number}" for number, (_, locus) in enumerate(ranked, 1)}
+        self._locus_of = {index: names[id(locus)] for index, locus in locus_of.items()}
         self.loci: list[LocusRow] = [
-            locus.row(self.q_value(locus.best.p_value), hits[locus.name], tested.ranks, genes)
-            for locus in loci.ranked
-            if locus.name in hits
+            locus.row(names[id(locus)], q_value, tested.ranks, genes) for q_value, locus in ranked
         ]
 
+    def q_value(self, pool: str, kind: str, p_value: float) -> float:
+        if p_value == 1:  # however great its weight
+            return 1.0
+        return self._q_values[pool](self._weighted(pool, kind, p_value))
+
     def knots(self) -> Iterator[KnotRow]:
-        for index in map(int, self._order):
-            knot, places = self._knots[index]
+        for index in self._order.tolist():
+            knot, places, pool, _ = self._knots[index]
             if places:
                 _, chromosome, start, stop, strand, _ = places[0]
                 knot = knot._replace(
                     chromosome=chromosome, start=start + 1, end=stop, strand=strand
                 )
-            yield knot._replace(q_value=self.q_value(knot.p_value), locus=self._locus_of.get(index))
+            q_value = self.q_value(pool, knot.kind, knot.p_value)
+            yield knot._replace(q_value=q_value, locus=self._locus_of.get(index))
+
+    def _weighted(self, pool: str, kind: str, p_value: float) -> float:
+        return p_value / self._weights[pool].get(kind, 1)
 
 
-def effective_tests(p_values: Sequence[float], windows: int) -> int:
-    """So many tests would give as many weak loci by chance, as in ADDIS (Tian and Ramdas 2019).
+def weights(tests: Mapping[str, float]) -> dict[str, float]:
+    """The weight of each kind of place, from its number of tests. Their mean is at most 1.
 
-    They are fewer than the windows, which overlap, and are mostly less structured than the null's.
+    A kind counts as at least one test, so that a rare one gets no boundless weight.
     """
-    weak = sum(WEAK[0] < p_value <= WEAK[1] for p_value in p_values)
-    return min(math.ceil((weak + 1) / (WEAK[1] - WEAK[0])), windows)
+    budget = {kind: BUDGET.get(kind, 1.0) for kind, count in tests.items() if count}
+    scale = sum(tests.values()) / (sum(budget.values()) or 1)
+    return {kind: share * scale / max(tests[kind], 1) for kind, share in budget.items()}
 
 
 def q_values(p_values: Sequence[float], tests: int) -> Callable[[float], float]:
@@ -87,7 +126,7 @@ def q_values(p_values: Sequence[float], tests: int) -> Callable[[float], float]:
 
     A set's further knots are not further tests: each gets the rate of false calls at its p-value.
     """
-    ranked = np.concatenate([np.sort(p_values), np.ones(tests - len(p_values))])
+    ranked = np.concatenate([np.sort(np.minimum(p_values, 1)), np.ones(tests - len(p_values))])
     # SciPy has this, but its statistics take longer to import than a small run to analyse.
     rates = np.append(ranked * tests / np.arange(1, tests + 1), 1.0)
     adjusted = np.minimum.accumulate(rates[::-1])[::-1]

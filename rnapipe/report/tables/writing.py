@@ -8,13 +8,13 @@ from pathlib import Path
 from tempfile import TemporaryFile
 
 from rnapipe import __version__
-from rnapipe.formats.annotation import read_annotation
 from rnapipe.formats.atomic import whole_file
 from rnapipe.formats.stockholm import with_id
 from rnapipe.formats.table import TableWriter
 from rnapipe.formats.tracks import format_bed, format_gff
 from rnapipe.model.names import Namer
 from rnapipe.report.tables.columns import KnotRow, SetRow
+from rnapipe.report.tables.genes import GENES, gene_rows
 from rnapipe.report.tables.loci import LocusRow
 from rnapipe.report.tables.per_set import HEADERS, Tabulated
 from rnapipe.report.tables.ranking import Ranking, Tested
@@ -22,24 +22,14 @@ from rnapipe.report.tables.summary import Summary
 from rnapipe.stages.gather.coverage import GenomeRow
 from rnapipe.stages.read.gathered import NO_GENOMES, Survey
 from rnapipe.support.disk_list import DiskList
-from rnapipe.support.errors import FileError
 from rnapipe.support.parameters import load_model
 from rnapipe.support.settings import Settings
 from rnapipe.support.versions import FORMAT_VERSION, library_versions
 
 
-def annotated(settings: Settings, survey: Survey = NO_GENOMES) -> Survey:
-    """With the genes of the key `annotation` as well."""
-    given = read_annotation(Path(settings.annotation)) if settings.annotation else {}
-    if settings.annotation and not given:
-        raise FileError(settings.annotation, "this annotation has no genes")
-    return survey._replace(genes=(survey.genes or {}) | given)
-
-
 def write_tables(
     results: Iterable[Tabulated], outdir: Path, settings: Settings, survey: Survey = NO_GENOMES
 ) -> None:
-    """The `survey` is that of `annotated`."""
     genes = survey.genes or {}
     with ExitStack() as files:
 
@@ -53,24 +43,27 @@ def write_tables(
         for name, header in HEADERS.items():
             writers[name](header)
         write_alignment, ids = text("alignments.sto"), Namer()
-        sets: DiskList[SetRow] = DiskList(files.enter_context(TemporaryFile(dir=outdir)))
+        sets: DiskList[tuple[SetRow, str, str]] = DiskList(
+            files.enter_context(TemporaryFile(dir=outdir))
+        )
         real, shuffled = (Tested(files.enter_context(TemporaryFile(dir=outdir))) for _ in range(2))
         for result in results:
-            (shuffled if result.control else real).add(result.row, result.knots, result.window)
+            (shuffled if result.control else real).add(result.row, result.knots, result.tests)
             if result.control:
                 continue
-            sets.append(result.row)
+            kind = result.knots[0][0].kind if result.knots else ""
+            sets.append((result.row, result.tests.pool, kind))
             for name, part in result.texts.items():
                 writers[name](part)
             if result.alignment:
                 write_alignment(with_id(result.alignment, result.row.set, ids))
 
         ranking = Ranking(real, settings.alpha, genes)
-        control = Ranking(shuffled, settings.alpha, {}).loci if shuffled.windows else None
+        control = Ranking(shuffled, settings.alpha, {}).loci if shuffled.pools else None
         summary, set_table = Summary(settings.alpha), table("sets.tsv", SetRow._fields)
-        for each in sets:
+        for each, pool, kind in sets:
             summary.add_set(each)
-            q_value = None if each.p_value is None else ranking.q_value(each.p_value)
+            q_value = None if each.p_value is None else ranking.q_value(pool, kind, each.p_value)
             set_table.write([each._replace(q_value=q_value)])
         knot_table = table("pseudoknots.tsv", KnotRow._fields)
         for row in ranking.knots():
@@ -84,6 +77,8 @@ def write_tables(
         text("summary.txt")(summary.text(ranking.loci, headline, survey.remarks))
         screen = {"screen": [*headline, *survey.remarks]} if headline or survey.remarks else {}
         text("run.json")(run_record(settings, **screen))
+        shown = {locus.chromosome for locus in ranking.loci}
+        table("genes.tsv", GENES).write(gene_rows(genes, survey.lengths or {}, shown))
 
 
 def run_record(settings: Settings, **further: object) -> str:

@@ -12,8 +12,9 @@ import numpy as np
 
 from rnapipe.formats.placed import PlacedRow
 from rnapipe.model.arrays import Bools, Ints
-from rnapipe.stages.gather.catalogue import Catalogue, Genome, Group
+from rnapipe.stages.gather.catalogue import Catalogue, Group
 from rnapipe.stages.gather.chains import Chain, stretches
+from rnapipe.stages.gather.genomes import Genome
 
 Chains = Mapping[tuple[int, int], Sequence[Chain]]  # by the pair of genomes
 

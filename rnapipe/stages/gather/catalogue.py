@@ -3,53 +3,32 @@
 import pickle
 import struct
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import IO, NamedTuple
 
 import numpy as np
 
-from rnapipe.formats.annotation import Annotation, is_flat_file, is_gff, read_annotation
+from rnapipe.formats.annotation import read_given_annotation
 from rnapipe.formats.atomic import whole_file
-from rnapipe.formats.placed import PlacedRow
-from rnapipe.formats.records import Block, Record, file_stem
+from rnapipe.formats.records import file_stem
 from rnapipe.formats.sample_sheet import Entry
 from rnapipe.formats.sequence_files import read_blocks
 from rnapipe.model.alphabet import encode, reverse_complement
 from rnapipe.model.arrays import Ints
+from rnapipe.model.genes import Annotation
 from rnapipe.model.molecule import Molecule
 from rnapipe.model.names import Namer
-from rnapipe.stages.gather.sources import Source
+from rnapipe.stages.gather.gene_assignment import GeneAssignment
+from rnapipe.stages.gather.genome_files import GenomeFile, SourceReader
+from rnapipe.stages.gather.genomes import Genome
+from rnapipe.stages.gather.sources import Source, declared_source
 from rnapipe.stages.gather.thinning import pairs_to_compare, sketch, stand_ins
 from rnapipe.support.errors import FileError
+from rnapipe.support.settings import Settings
 
 _INDEX_AT = struct.Struct("<Q")  # the file ends with where its bases end and the pickle starts
-
-
-class Genome(NamedTuple):
-    """Its text has the records in turn, with a gap between two."""
-
-    name: str
-    path: Path
-    records: tuple[str, ...]
-    starts: tuple[int, ...]  # of each record in the text, and of one more
-    offset: int  # of the text, in the catalogue's file
-
-    @property
-    def width(self) -> int:
-        return self.starts[-1] - 1
-
-    @property
-    def bases(self) -> int:
-        return self.starts[-1] - len(self.records)
-
-    def row(self, text: str, start: int, stop: int, turned: bool = False) -> PlacedRow:
-        """For these bases of its text, or of the reverse complement of that."""
-        start, stop = (self.width - stop, self.width - start) if turned else (start, stop)
-        record = int(np.searchsorted(self.starts, start, "right")) - 1
-        positions = range(start - self.starts[record], stop - self.starts[record])
-        # No record's name starts with this, as MAF's do with their species.
-        source = self.records[record], f"genome {self.name}"
-        return PlacedRow(*source, text, positions[:: -1 if turned else 1], "-" if turned else "+")
+_NAMES_SHOWN = 10
 
 
 class Group(NamedTuple):
@@ -60,7 +39,8 @@ class Group(NamedTuple):
     thinned: list[tuple[Genome, str]]  # each with the name of its stand-in
     pairs: list[tuple[int, int]]
     errors: list[FileError]
-    notes: list[str]
+    notes: list[str]  # flaws and warnings
+    understood: list[str]  # what its files were taken for
 
 
 class Query(NamedTuple):
@@ -79,6 +59,7 @@ class Catalogue(NamedTuple):
     groups: list[Group]
     queries: list[Query]  # if there are any, there is one group and it is not screened
     genes: Annotation
+    collection: Group | None = None  # of the key `homologs`: searched, but not screened
 
     @classmethod
     def load(cls, path: Path) -> "Catalogue":
@@ -93,94 +74,115 @@ class Catalogue(NamedTuple):
         )
         return reverse_complement(text) if turned else text
 
+    def searchable(self, group: Group | None) -> list[Genome]:
+        """The genomes in which to look for homologs: all of a group's, and the collection."""
+        own = [*group.genomes, *(genome for genome, _ in group.thinned)] if group else []
+        return own + (self.collection.genomes if self.collection else [])
+
     def tasks(self) -> Sequence[Query | Comparison]:
         groups = enumerate(self.groups)
         return self.queries or [Comparison(n, *pair) for n, each in groups for pair in each.pairs]
 
 
 def write_catalogue(
-    path: Path, sources: Sequence[Source], queries: Sequence[Entry], reference: str
+    path: Path, sources: Sequence[Source], queries: Sequence[Entry], settings: Settings
 ) -> Catalogue:
+    """Raises FileError for an `annotation` that cannot be read, before any genome is."""
+    given = read_given_annotation(settings.annotation)
     with whole_file(path, binary=True) as file:
-        writer = _Writer(file, thinning=not queries)
-        groups = [writer.group(source, reference) for source in sources]
+        writer = _Writer(file, path.parent)
+        groups = [writer.group(x, None if queries else settings.reference) for x in sources]
+        if given and groups:
+            kept = [genome for group in groups for genome in group.genomes]
+            writer.assignment.add(Path(settings.annotation), kept, given)
+        for group in groups:
+            group.understood[0] += f" {writer.assignment.described(group.genomes)}"
+        collection = None
+        if settings.homologs:
+            collection = writer.group(declared_source([Path(settings.homologs)]), None, False)
+            for error in collection.errors:
+                raise error
+        for group in groups[-1:]:
+            group.notes.extend(writer.assignment.warnings)
         found = [query for entry in queries for query in _queries(entry.path)]
-        end = file.tell()
-        file.write(pickle.dumps((groups, found, writer.genes)) + _INDEX_AT.pack(end))
-    return Catalogue(path, groups, found, writer.genes)
+        end, genes = file.tell(), writer.assignment.genes
+        file.write(pickle.dumps((groups, found, genes, collection)) + _INDEX_AT.pack(end))
+    return Catalogue(path, groups, found, genes, collection)
 
 
 class _Writer:
-    def __init__(self, file: IO[bytes], thinning: bool) -> None:
-        self._file, self._thinning = file, thinning
-        self._records, self.genes = Namer(), Annotation()
-        self._used = set[str]()
+    def __init__(self, file: IO[bytes], scratch: Path) -> None:
+        self._file, self._scratch, self.assignment = file, scratch, GeneAssignment()
+        self._labels, self._used = Namer(), set[str]()
 
-    def group(self, source: Source, reference: str) -> Group:
-        genomes, errors, notes, names = list[Genome](), list[FileError](), list[str](), Namer()
-        sketches = dict[str, Ints]()
-        for path, given, _ in source.files:
-            try:
-                genes = read_annotation(path) if is_gff(path) or is_flat_file(path) else {}
-                blocks = [] if is_gff(path) else list(map(_raised, read_blocks(path)))
-            except FileError as error:
-                errors.append(error)
-                continue
-            self.genes = genes | self.genes
-            notes += [note for block in blocks for note in block.flaws.notes]
-            records = [each for block in blocks for each in block.records if each.row.bases]
-            for own in (
-                [[each] for each in records] if source.by_record else filter(None, [records])
-            ):
-                name = names.unique(own[0].name if source.by_record else given or file_stem(path))
-                text = "-".join(record.row.text.replace("-", "") for record in own)
-                sketches[name] = sketch(encode(text)) if self._thinning else np.empty(0, int)
-                genomes.append(self._write(name, path, own, text, genes))
-        if reference and self._thinning:
-            genomes.sort(key=lambda genome: not _is_named(genome, reference))
-            if genomes and not _is_named(genomes[0], reference):
-                known = ", ".join(genome.name for genome in genomes[:10])
-                errors.append(
-                    FileError(source.path, f"the reference {reference!r} is not among {known}")
-                )
-                genomes = []
-        if not self._thinning:
-            return Group(source, genomes, [], [], errors, notes)
-        stand_in = [genomes[n] for n in stand_ins([sketches[each.name] for each in genomes])]
-        kept = [genome for genome, other in zip(genomes, stand_in, strict=True) if genome is other]
-        thinned = [
-            (g, other.name) for g, other in zip(genomes, stand_in, strict=True) if g is not other
-        ]
-        pairs = pairs_to_compare([sketches[genome.name] for genome in kept])
-        pairs = [pair for pair in pairs if pair[0] == 0 or not reference]
-        return Group(source, kept, thinned, pairs, errors, notes)
+    def group(self, source: Source, reference: str | None, annotated: bool = True) -> Group:
+        """With `reference` None, the genomes are only searched: neither thinned nor paired."""
+        with ExitStack() as files:
+            reader, names = SourceReader(source, self._scratch, files), Namer()
+            annotations, sketches = dict[Genome, Path | None](), dict[str, Ints]()
+            for read in reader.genomes():
+                text = "-".join(record.row.text.replace("-", "") for record in read.records)
+                genome = self._write(names.unique(read.name), read, text)
+                annotations[genome] = read.annotation
+                if reference is not None:
+                    sketches[genome.name] = sketch(encode(text))
+            bases = sum(genome.bases for genome in annotations)
+            each = "records" if source.by_record else "files"
+            understood = [
+                f"{source.path.name}: {len(annotations)} genomes ({each}), {bases:,} bases."
+            ]
+            understood += reader.passed_over()
+            group = Group(
+                source, list(annotations), [], [], reader.errors, reader.notes, understood
+            )
+            if reference is not None:
+                group = _thinned(group, sketches, reference)
+            if annotated:
+                self._annotate(group.genomes, annotations, reader)
+        return group
 
-    def _write(
-        self, name: str, path: Path, records: Sequence[Record], text: str, genes: Annotation
-    ) -> Genome:
-        """A record whose name another genome has used is called GENOME:RECORD."""
-        own = [record.name or name for record in records]
+    def _write(self, name: str, read: GenomeFile, text: str) -> Genome:
+        own = [record.name or name for record in read.records]
         labels = [
-            self._records.unique(f"{name}:{x}" if x in self._used and x != name else x) for x in own
+            self._labels.unique(f"{name}:{x}" if x in self._used and x != name else x) for x in own
         ]
         self._used.update(own)
-        self.genes |= {label: genes[x] for label, x in zip(labels, own, strict=True) if x in genes}
-        starts = np.cumsum([0, *(record.row.bases + 1 for record in records)]).tolist()
-        genome = Genome(name, path, tuple(labels), tuple(starts), self._file.tell())
+        starts = np.cumsum([0, *(record.row.bases + 1 for record in read.records)]).tolist()
+        genome = Genome(name, read.path, tuple(labels), tuple(starts), self._file.tell())
         self._file.write(text.encode())
         return genome
 
+    def _annotate(
+        self, kept: Sequence[Genome], files: dict[Genome, Path | None], reader: SourceReader
+    ) -> None:
+        owners = {path: list(kept) for path in reader.loose}
+        for genome in kept:
+            if path := files[genome]:
+                owners.setdefault(path, []).append(genome)
+        for path, genomes in owners.items():
+            try:
+                self.assignment.add(path, genomes)
+            except FileError as error:
+                reader.fault(error)
 
-def _is_named(genome: Genome, reference: str) -> bool:
-    """By its file or by a record, with or without that one's version."""
-    names = (*genome.records, *(record.rpartition(".")[0] for record in genome.records))
-    return reference in (genome.name, *names) or Path(reference).name == genome.path.name
 
-
-def _raised(block: Block | FileError) -> Block:
-    if isinstance(block, FileError):
-        raise block
-    return block
+def _thinned(group: Group, sketches: dict[str, Ints], reference: str) -> Group:
+    """With the reference first, without near-copies, and with the pairs to compare."""
+    genomes = sorted(group.genomes, key=lambda x: bool(reference) and not x.is_named(reference))
+    if reference and genomes and not genomes[0].is_named(reference):
+        known = ", ".join(genome.name for genome in genomes[:_NAMES_SHOWN])
+        cause = f"the reference {reference!r} is not among {known}"
+        group.errors.append(FileError(group.source.path, cause))
+        return group._replace(genomes=[])
+    stand_in = [genomes[n] for n in stand_ins([sketches[each.name] for each in genomes])]
+    both = list(zip(genomes, stand_in, strict=True))
+    kept = [genome for genome, other in both if genome is other]
+    pairs = pairs_to_compare([sketches[genome.name] for genome in kept])
+    return group._replace(
+        genomes=kept,
+        thinned=[(genome, other.name) for genome, other in both if genome is not other],
+        pairs=[pair for pair in pairs if pair[0] == 0 or not reference],
+    )
 
 
 def _queries(path: Path) -> Iterator[Query]:

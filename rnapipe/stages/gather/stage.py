@@ -3,7 +3,7 @@
 from rnapipe.formats.placed import PlacedRow
 from rnapipe.stages.gather.catalogue import Catalogue, Comparison, Query
 from rnapipe.stages.gather.chains import Chain
-from rnapipe.stages.gather.queries import find_homologs
+from rnapipe.stages.gather.profile_search import find_homologs
 from rnapipe.stages.gather.synteny import compare_genomes
 from rnapipe.support.errors import FileError
 from rnapipe.support.settings import Settings

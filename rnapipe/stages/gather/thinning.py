@@ -10,11 +10,15 @@ from rnapipe.model.arrays import Floats, Ints
 
 ALWAYS_KEPT = 16  # genomes; and the most that one is compared with
 _NEAR = 0.05  # substitutions per site, within which a further genome adds next to nothing
-_WORD, _SKETCH = 17, 2000
+_WORD, _SKETCH = 17, 2000  # bases, and hashes: enough to tell distances up to about 0.3
+_PIECE = 4_000_000  # bases that are hashed at once
 
 
 def sketch(codes: Ints) -> Ints:
     """The smallest hashes of its words on either strand, as in Mash (Ondov et al. 2016)."""
+    if len(codes) > _PIECE:  # which bounds the memory
+        pieces = (codes[at : at + _PIECE] for at in range(0, len(codes), _PIECE - _WORD + 1))
+        return np.unique(np.concatenate(list(map(sketch, pieces))))[:_SKETCH]
     count = max(len(codes) - _WORD + 1, 0)
     forward, backward, known = (
         np.zeros(count, np.int64),

@@ -39,3 +39,4 @@ class InputSet:
     content: tuple[HomologSet, ...] | Refusal  # on each strand that is searched
     notes: tuple[str, ...] = ()
     site: Site | None = None
+    added: int = 0  # of its sequences, those that the deepen stage found

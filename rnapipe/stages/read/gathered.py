@@ -2,15 +2,16 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, pairwise
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from rnapipe.formats.annotation import Annotation
 from rnapipe.formats.placed import PlacedRow
+from rnapipe.model.genes import Annotation
 from rnapipe.model.names import Namer
 from rnapipe.stages.gather.blocks import Chains, gathered_blocks
 from rnapipe.stages.gather.catalogue import Catalogue, Group, Query
+from rnapipe.stages.gather.context import GenomeContext
 from rnapipe.stages.gather.coverage import GenomeRow, genome_rows, remarks
 from rnapipe.stages.read.entries import Reading
 from rnapipe.stages.read.screens import Screen, window_readings
@@ -25,9 +26,11 @@ class Survey(NamedTuple):
     genomes: Sequence[GenomeRow] = ()
     remarks: Sequence[str] = ()
     genes: Annotation | None = None
+    lengths: dict[str, int] | None = None  # of the records that were screened
 
 
 NO_GENOMES = Survey()
+_HINT = "If each file is one genome, use --genomes."
 
 
 class Gathered:
@@ -42,14 +45,16 @@ class Gathered:
         return genomes | {query.path for query in self._catalogue.queries}
 
     @property
+    def screens(self) -> bool:
+        return bool(self._catalogue.groups and not self._catalogue.queries)
+
+    @property
     def lengths(self) -> dict[str, int]:
         """Of the records of the genomes that are kept, and of the queries."""
         genomes = (genome for group in self._catalogue.groups for genome in group.genomes)
         rnas = (rna for _, rna in self._catalogue.queries if not isinstance(rna, FileError))
         return {rna.name: len(rna) for rna in rnas} | {
-            record: stop - 1 - start
-            for genome in genomes
-            for record, (start, stop) in zip(genome.records, pairwise(genome.starts), strict=True)
+            label: length for genome in genomes for label, _, length in genome.contigs()
         }
 
     def survey(self) -> Survey:
@@ -63,7 +68,11 @@ class Gathered:
                 own = list(genome_rows(group, self._chains(number)))
                 rows, said = [*rows, *own], [*said, *remarks(group.source.path.name, own)]
             said += group.notes
-        return Survey(rows, said, self._catalogue.genes)
+        if len(taken := [x for x in self._catalogue.groups if not x.source.declared]) > 1:
+            said.append(
+                f"In each of {len(taken)} files, the records were taken for genomes. {_HINT}"
+            )
+        return Survey(rows, said, self._catalogue.genes, self.lengths if self.screens else None)
 
     def readings(self, screen: Screen) -> Iterator[Reading]:
         for number, group in enumerate(self._catalogue.groups):
@@ -81,7 +90,8 @@ class Gathered:
         path = group.source.path
         blocks = gathered_blocks(self._catalogue, group, chains, screen.settings.screen_span)
         prefix = group.source.files[0].name if group.source.by_record else ""
-        readings = window_readings(path, screen.gathered(blocks), path.name, prefix)
+        context = GenomeContext(self._catalogue, group.genomes)
+        readings = window_readings(path, screen.gathered(blocks, context), path.name, prefix)
         if first := next(readings, None):
             yield from chain([first], readings)
         else:
@@ -93,22 +103,25 @@ def _why_nothing(group: Group, chains: Chains) -> str:
         return "the genomes are all copies of one" if group.thinned else "there is only one genome"
     if any(chains.values()):
         return "no region overlaps a homologous stretch"
-    return "the genomes are too distant: they share no stretch"
+    hint = "" if group.source.declared else f". {_HINT}"
+    return f"the genomes are too distant: they share no stretch{hint}"
 
 
 def _query_reading(query: Query, homologs: Sequence[PlacedRow], settings: Settings) -> Reading:
     path, rna = query
     if isinstance(rna, FileError):
         return Reading(path.name, path, rna)
-    if not homologs:
+    if not settings.min_length <= len(rna) <= settings.max_length:
         limits = f"from {settings.min_length} (min_length) to {settings.max_length} (max_length)"
-        cause = f"{rna.name!r} has no homolog in the genomes"
-        if not settings.min_length <= len(rna) <= settings.max_length:
-            cause = f"a query must have {limits} bases, and {rna.name!r} has {len(rna)}"
+        cause = f"a query must have {limits} bases, and {rna.name!r} has {len(rna)}"
         return Reading(rna.name, path, LimitError(path, cause))
     # The genomes' records keep their names, even if the query was cut from one of them.
     namer = Namer()
     rows = {namer.unique(row.source): row for row in homologs}
     name = namer.unique(rna.name)
     site = Site({name: PlacedRow(name, name, rna.sequence, range(len(rna)))} | rows, None)
+    if not homologs:
+        return Reading(
+            rna.name, path, LimitError(path, f"{rna.name!r} has no homolog in the genomes"), site
+        )
     return Reading(rna.name, path, replace(site.homologs(rna.name), alignment=None), site)

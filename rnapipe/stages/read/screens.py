@@ -21,11 +21,13 @@ from rnapipe.model.alphabet import BASES, GAP, UNKNOWN, encode
 from rnapipe.model.homologs import MAX_SEQUENCES
 from rnapipe.model.names import Namer
 from rnapipe.stages.gather.chains import are_alike
+from rnapipe.stages.gather.context import GenomeContext
 from rnapipe.stages.read.block_order import in_order, reordered
 from rnapipe.stages.read.controls import shuffled
 from rnapipe.stages.read.entries import Reading
 from rnapipe.stages.read.genome_names import Genomes
 from rnapipe.stages.read.sites import Site
+from rnapipe.stages.read.strands import placed_strands
 from rnapipe.stages.read.windows import Rows, in_blocks, windows, within
 from rnapipe.support.errors import FileError
 from rnapipe.support.settings import Settings
@@ -91,24 +93,34 @@ class Screen(NamedTuple):
             )
             yield from site.on_both_strands() if self.settings.strands == "both" else (site,)
 
-    def gathered(self, blocks: Iterable[Rows]) -> Iterator[Site | FileError]:
+    def gathered(
+        self, blocks: Iterable[Rows], context: GenomeContext
+    ) -> Iterator[Site | FileError]:
         parts = (part for block in blocks for part in self._wanted(block))
-        return self._windowed(parts, deque(), self.settings.strands != "forward", gathered=True)
+        return self._windowed(parts, deque(), self.settings.strands != "forward", context)
 
     def _windowed(
-        self, blocks: Iterable[Rows], errors: deque[FileError], both: bool, gathered: bool = False
+        self,
+        blocks: Iterable[Rows],
+        errors: deque[FileError],
+        both: bool,
+        context: GenomeContext | None = None,
     ) -> Iterator[Site | FileError]:
         settings = self.settings
         long_span = min(settings.long_span, 2 * settings.max_length // 3)
         for rows, span in windows(blocks, settings.screen_span, long_span):
             rows = _one_per_species(rows)
-            site = _site(_most_alike(rows) if gathered else rows, placed=True)
-            sites = [replace(site, span=span, gathered=gathered)]
+            site = _site(_most_alike(rows) if context else rows, placed=True)
+            sites = [replace(site, span=span, gathered=bool(context))]
             if settings.control:
                 twins = dict(zip(site.rows, shuffled(list(site.rows.values())), strict=True))
                 sites.append(replace(sites[0], rows=twins, control=True))
-            for each in sites if len(site.rows) > 1 or not gathered else ():
-                yield from each.on_both_strands() if both else (each,)
+            if context is None:
+                yield from (
+                    x for each in sites for x in (each.on_both_strands() if both else [each])
+                )
+            elif len(site.rows) > 1:
+                yield from placed_strands(sites, context, both, settings)
             while errors:
                 yield errors.popleft()
         yield from errors

@@ -21,10 +21,15 @@ class Site:
     span: int = 0  # see `HomologSet`
     gathered: bool = False  # from genomes, of which each may be the reference somewhere
     control: bool = False  # its columns are shuffled
+    context: bytes = b""  # of each base of a gathered reference, as `GenomeContext.along` gives it
+
+    @property
+    def reference(self) -> PlacedRow:
+        return next(iter(self.rows.values()))
 
     @property
     def title(self) -> str:
-        reference = next(iter(self.rows.values()))
+        reference = self.reference
         ends = (reference.positions[0], reference.positions[-1]) if reference.positions else (0, 0)
         place = f"{reference.source}:{min(ends) + 1}-{max(ends) + 1}({reference.strand})"
         return f"shuffled {place}" if self.control else place

@@ -10,6 +10,7 @@ from rnapipe.stages.read.cleaning import admit
 from rnapipe.stages.read.entries import InputSet, Reading, Refusal
 from rnapipe.stages.read.gathered import Gathered
 from rnapipe.stages.read.sets import read_entries
+from rnapipe.stages.read.sites import whole_sequences
 from rnapipe.support.errors import FileError, LimitError, RnapipeError
 from rnapipe.support.parallel import on_workers
 from rnapipe.support.settings import Settings
@@ -48,10 +49,15 @@ def admitted(reading: Reading, settings: Settings) -> InputSet:
     name, path, content, site, notes = reading
     if isinstance(content, FileError):
         status = "skipped" if isinstance(content, LimitError) else "failed"
-        return InputSet(name, path, None, Refusal(status, str(content)))
+        return InputSet(name, path, None, Refusal(status, str(content)), (), site)
     sequences, notes = len(content.molecules), notes + (site.notes if site else ())
     try:
         return InputSet(name, path, sequences, admit(content, settings), notes, site)
     except RnapipeError as error:
         refusal = Refusal("skipped", "; ".join((str(error), *notes)))
+        if (
+            sequences == 1
+            and settings.min_length <= len(content.molecules[0]) <= settings.max_length
+        ):
+            site = site or whole_sequences(content)  # from which its homologs may yet be found
         return InputSet(name, path, sequences, refusal, (), site)

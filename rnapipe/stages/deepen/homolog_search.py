@@ -1,0 +1,105 @@
+"""Searching genomes for the further homologs of many sets at once, until none is added."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from rnapipe.formats.placed import PlacedRow
+from rnapipe.stages.deepen.weak_hits import LONGEST_CHECKED, WEAK, confirmed_by_structure
+from rnapipe.stages.gather.catalogue import Catalogue
+from rnapipe.stages.gather.chains import stretches
+from rnapipe.stages.gather.context import LARGE, coding_genes, coding_mask
+from rnapipe.stages.gather.genomes import Genome
+from rnapipe.stages.gather.profile_search import ROUNDS, TRUSTED, Hit, Profile, Targets, profile_of
+
+# A set's time grows with its members, and its certainty hardly does past a few dozen.
+_MOST_MEMBERS, _MOST_COPIES = 64, 4  # that are added to a set; and in it from one genome
+_WIDENING = 25  # bases on each side of a window's hit, as the rest of a window is seldom shared
+_INTO_GENES = 100  # bases that are searched on each side of a noncoding stretch
+_SHORTEST_NONCODING = 40  # bases
+_LEAST_OF_WINDOW = 60  # bases; a shorter hit cannot hold a knot, and would only add gaps
+
+
+@dataclass
+class Search:
+    """One set's search, with what it has found so far."""
+
+    members: list[PlacedRow]  # the first lends the profile its columns
+    genomes: Sequence[Genome]
+    window: bool = False
+    noncoding: bool = False  # so that only such stretches of a large genome are searched
+    added: list[PlacedRow] = field(default_factory=list)
+    _profile: Profile | None = None
+
+    @property
+    def checks_weak_hits(self) -> bool:
+        return not self.window and len(self.members[0].positions) <= LONGEST_CHECKED
+
+    def renew_profile(self) -> None:
+        self._profile = profile_of(list(map(_bases, self.members + self.added)), self._profile)
+
+    def hits_in(self, targets: Targets) -> list[Hit]:
+        """Those that are no member yet."""
+        limit = WEAK if self.checks_weak_hits else TRUSTED
+        found = targets.search(self._profile, limit, _WIDENING if self.window else None)
+        least = _LEAST_OF_WINDOW * self.window
+        return [x for x in found if len(x.row.positions) >= least and self._is_new(x.row)]
+
+    def take(self, hits: Sequence[Hit]) -> bool:
+        """Add the sure hits, each genome's best before its copies. Whether there were any."""
+        sure = [hit for hit in hits if hit.e_value <= TRUSTED]
+        weak = [hit for hit in hits if hit.e_value > TRUSTED]
+        sure += confirmed_by_structure(_bases(self.members[0]), weak)
+        before = len(self.added)
+        for most in range(1, _MOST_COPIES + 1):
+            for hit in sorted(sure, key=lambda hit: hit.e_value):
+                rows = self.members + self.added
+                copies = sum(row.species == hit.row.species for row in rows)
+                if copies < most and len(self.added) < _MOST_MEMBERS and self._is_new(hit.row):
+                    self.added.append(hit.row)
+        return len(self.added) > before
+
+    def _is_new(self, row: PlacedRow) -> bool:
+        low, high = _extent(row)
+        same = (_extent(x) for x in self.members + self.added if x.source == row.source)
+        return not any(start <= high and low <= stop for start, stop in same)
+
+
+def run_searches(searches: Sequence[Search], catalogue: Catalogue) -> None:
+    """One genome is in memory at a time, and serves every search that is still under way."""
+    waiting = list(searches)
+    for _ in range(ROUNDS):
+        hits: dict[int, list[Hit]] = {id(search): [] for search in waiting}
+        for search in waiting:
+            search.renew_profile()
+        wanted = [set(search.genomes) for search in waiting]
+        for genome in dict.fromkeys(genome for search in waiting for genome in search.genomes):
+            text, targets = catalogue.text(genome), dict[bool, Targets]()
+            for search in (x for x, own in zip(waiting, wanted, strict=True) if genome in own):
+                part = search.noncoding and genome.bases > LARGE
+                if part not in targets:
+                    spans = list(_noncoding(genome, text, catalogue)) if part else ()
+                    targets[part] = Targets(genome, text, spans)
+                hits[id(search)] += search.hits_in(targets[part])
+        waiting = [search for search in waiting if search.take(hits[id(search)])]
+
+
+def _noncoding(genome: Genome, text: str, catalogue: Catalogue) -> Iterator[tuple[int, int]]:
+    records = text.split("-")
+    genes = coding_genes(catalogue, genome, records)
+    for offset, bases, own in zip(genome.starts, records, genes, strict=False):
+        wanted = np.zeros(len(bases), bool)
+        for start, stop in stretches(~coding_mask(own, len(bases))).tolist():
+            if stop - start >= _SHORTEST_NONCODING:
+                wanted[max(start - _INTO_GENES, 0) : stop + _INTO_GENES] = True
+        yield from ((offset + start, offset + stop) for start, stop in stretches(wanted).tolist())
+
+
+def _bases(row: PlacedRow) -> str:
+    return row.text.replace("-", "")
+
+
+def _extent(row: PlacedRow) -> tuple[int, int]:
+    ends = row.positions[0], row.positions[-1]
+    return min(ends), max(ends)

@@ -1,0 +1,118 @@
+"""From sets with their findings to deeper sets with theirs.
+
+A window is searched whole, and by sequence alone, so its deeper set would have the same null had
+every window been searched. Leaving out those that show no promise only withholds small p-values. A
+window that gains homologs is tested twice, and pays for that by doubling the better p-value.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from rnapipe.formats.placed import PlacedRow
+from rnapipe.model.names import Namer
+from rnapipe.stages.analysis import Results, run_stages
+from rnapipe.stages.deepen.homolog_search import Search, run_searches
+from rnapipe.stages.gather.catalogue import Catalogue
+from rnapipe.stages.gather.context import GENE, kinds_along
+from rnapipe.stages.read.entries import InputSet, Reading, Refusal
+from rnapipe.stages.read.sites import Site, whole_sequences
+from rnapipe.stages.read.stage import admitted
+from rnapipe.support.settings import Settings
+
+# The p-value up to which a window is searched. A choice: distant homologs can lower a p-value a
+# million times, while those of the screen's own genomes seldom lower it ten times.
+_PROMISING, _PROMISING_WITH_COLLECTION = 0.03, 0.25
+_MOSTLY = 0.7  # the share of a window in genes, from which genes are searched for it too
+_TESTS = 2  # of a window that gains homologs
+
+
+class Analysed(NamedTuple):
+    entry: InputSet
+    strands: list[Results] | Refusal
+
+
+def wants_search(analysed: Analysed, catalogue: Catalogue) -> bool:
+    """Promising windows and queries do; and any other set, if there is a collection to search."""
+    entry, strands = analysed
+    window = bool(entry.site and entry.site.span)
+    if isinstance(strands, Refusal):  # one RNA, which may yet get homologs
+        lone = entry.site is not None and len(entry.site.rows) == 1
+        return lone and not window and bool(catalogue.queries or catalogue.collection)
+    if not window:
+        return bool(catalogue.queries or catalogue.collection)
+    assert entry.site
+    limit = _PROMISING_WITH_COLLECTION if catalogue.collection else _PROMISING
+    searchable = entry.site.gathered or catalogue.collection is not None
+    return searchable and strands[0].evidence.p_value <= limit
+
+
+def deepen(
+    sets: Sequence[Analysed], catalogue: Catalogue, settings: Settings
+) -> list[Analysed | None]:
+    """Each set with its further homologs, or None if it has none."""
+    sites = [_site_of(each.entry) for each in sets]
+    searches = [_search(x.entry, site, catalogue) for x, site in zip(sets, sites, strict=True)]
+    run_searches(searches, catalogue)
+    return [
+        _judged_again(each, site, search.added, settings) if search.added else None
+        for each, site, search in zip(sets, sites, searches, strict=True)
+    ]
+
+
+def _site_of(entry: InputSet) -> Site:
+    """Where the members lie. Those of a plain set are as cleaning left them."""
+    if entry.site:
+        return entry.site
+    assert not isinstance(entry.content, Refusal)
+    homologs, rows = entry.content[0], {}
+    for molecule in homologs.molecules:
+        origin = homologs.origin(molecule)
+        name, bases = molecule.name, molecule.sequence
+        rows[name] = PlacedRow(name, name, bases, origin.positions, origin.strand)
+    return replace(whole_sequences(homologs), rows=rows)
+
+
+def _search(entry: InputSet, site: Site, catalogue: Catalogue) -> Search:
+    own = (x for x in catalogue.groups if catalogue.queries or x.source.path == entry.path)
+    genomes, rows = catalogue.searchable(next(own, None)), list(site.rows.values())
+    in_genes = kinds_along(site.context).body >= GENE if site.context else np.ones(1, bool)
+    return Search(rows, genomes, bool(site.span), bool(in_genes.mean() < _MOSTLY))
+
+
+def _judged_again(
+    before: Analysed, site: Site, added: Sequence[PlacedRow], settings: Settings
+) -> Analysed | None:
+    entry, namer = before.entry, Namer()
+    rows = {namer.unique(name): row for name, row in site.rows.items()}
+    rows |= {namer.unique(row.source): row for row in added}
+    rows = {name: row._replace(text=row.text.replace("-", "")) for name, row in rows.items()}
+    deeper = replace(site, rows=rows)
+    homologs = replace(deeper.homologs(entry.name), alignment=None)
+    earlier = () if isinstance(entry.content, Refusal) else entry.content[0].molecules
+    given = {(each.name, each.sequence): each for each in earlier}  # with their reactivities
+    molecules = (given.get((each.name, each.sequence), each) for each in homologs.molecules)
+    homologs = replace(homologs, molecules=tuple(molecules), window=bool(site.span), span=site.span)
+    notes = (*(x for x in entry.notes if x not in site.notes), f"{len(added)} homologs were added")
+    entry = admitted(Reading(entry.name, entry.path, homologs, deeper, notes), settings)
+    if isinstance(entry.content, Refusal):
+        return None
+    strands = [run_stages(each, replace(settings, alignment="redo")) for each in entry.content]
+    after = Analysed(replace(entry, added=len(added)), strands)
+    if not site.span:
+        return after
+    return _paying(min(after, before, key=lambda each: _strands(each)[0].evidence.p_value))
+
+
+def _strands(analysed: Analysed) -> list[Results]:
+    assert not isinstance(analysed.strands, Refusal)
+    return analysed.strands
+
+
+def _paying(analysed: Analysed) -> Analysed:
+    (results,) = _strands(analysed)
+    knots = (replace(x, p_value=min(_TESTS * x.p_value, 1.0)) for x in results.evidence.knots)
+    findings = replace(results.evidence, knots=tuple(knots))
+    return analysed._replace(strands=[results._replace(evidence=findings)])

@@ -1,0 +1,122 @@
+"""What kind of place each base of a genome is in, on each strand.
+
+Most known knots lie outside genes, or just after a slippery site or a stop codon, and on the
+transcribed strand. The genes are those of the annotation, or else predicted.
+"""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from rnapipe.formats.placed import PlacedRow
+from rnapipe.model.alphabet import reverse_complement
+from rnapipe.model.arrays import Bools, Ints
+from rnapipe.model.genes import CODING, Gene
+from rnapipe.stages.gather.catalogue import Catalogue
+from rnapipe.stages.gather.genomes import Genome
+from rnapipe.stages.gather.reading_frames import predict_genes
+
+NONCODING, GENE, ANTISENSE, RECODING = range(4)
+KINDS = ("noncoding", "gene", "antisense", "recoding site")
+# Each kind's share of the false discoveries. A choice after PseudoBase (van Batenburg et al. 2000),
+# whose entries are mostly of UTRs and RNA genes, then of frameshifting and read-through.
+BUDGET = dict(zip(KINDS, (0.55, 0.15, 0.05, 0.25), strict=True))
+LARGE = 200_000  # bases: a cell's genome, and hardly ever an RNA virus's
+# X XXY YYZ (Brierley 1995). Only bacteria end it with G, after six adenines.
+SLIPPERY = "(?:AAA|CCC|GGG|UUU)(?:AAA|UUU)[ACU]|AAAAAAG"
+
+_AFTER = (-3, 20)  # bases from a recoding site's end to the 5' end of its knot, at most
+_AT_SITE = 4  # the bit that marks those
+_ONE_SIDED = 0.9  # the share of the coding bases on one strand, in a genome that is its own mRNA
+
+
+class Along(NamedTuple):
+    """The context of the bases of a window, from 5' to 3'."""
+
+    body: Ints  # NONCODING, GENE or ANTISENSE
+    after_site: Bools  # a knot that starts here is at a recoding site
+
+    def kind_of(self, start: int, middle: int) -> int:
+        return RECODING if self.after_site[start] else int(self.body[middle])
+
+    def shares(self) -> dict[str, float]:
+        """The share of the window's chance knots that would be of each kind."""
+        counts = np.bincount(np.where(self.after_site, RECODING, self.body), minlength=len(KINDS))
+        return dict(zip(KINDS, (counts / counts.sum()).tolist(), strict=True))
+
+
+def kinds_along(context: bytes) -> Along:
+    codes = np.frombuffer(context, np.uint8)
+    return Along(codes % _AT_SITE, codes >= _AT_SITE)
+
+
+class _Record(NamedTuple):
+    strands: dict[str, Ints]  # the context of each base, by its place on the forward strand
+    large: bool
+
+
+class GenomeContext:
+    """Answers for the references of a screen, which come one genome after another."""
+
+    def __init__(self, catalogue: Catalogue, genomes: Sequence[Genome]) -> None:
+        self._catalogue = catalogue
+        self._genome_of = {record: genome for genome in genomes for record in genome.records}
+        self._records = lru_cache(1)(self._of_genome)
+
+    def along(self, row: PlacedRow) -> bytes:
+        """The context of a row's bases, for `kinds_along`."""
+        return self._record(row).strands[row.strand][np.array(row.positions)].tobytes()
+
+    def is_large(self, row: PlacedRow) -> bool:
+        return self._record(row).large
+
+    def _record(self, row: PlacedRow) -> _Record:
+        return self._records(self._genome_of[row.source])[row.source]
+
+    def _of_genome(self, genome: Genome) -> dict[str, _Record]:
+        records, large = self._catalogue.text(genome).split("-"), genome.bases > LARGE
+        genes = coding_genes(self._catalogue, genome, records)
+        contexts = {}
+        for name, bases, own in zip(genome.records, records, genes, strict=True):
+            coding = {strand: coding_mask(own, len(bases), strand) for strand in "+-"}
+            counts = {strand: int(mask.sum()) for strand, mask in coding.items()}
+            ahead = max(counts, key=counts.__getitem__)
+            sense = ahead * (not large and counts[ahead] > _ONE_SIDED * sum(counts.values()))
+            strands = {strand: _context(bases, own, coding, strand, sense) for strand in "+-"}
+            contexts[name] = _Record(strands, large)
+        return contexts
+
+
+def coding_genes(catalogue: Catalogue, genome: Genome, records: list[str]) -> list[list[Gene]]:
+    """The CDSs of each record: as annotated, or predicted if the genome has none."""
+    given = [
+        [x for x in catalogue.genes.get(name, ()) if x.kind == CODING] for name in genome.records
+    ]
+    return given if any(given) else predict_genes(records)
+
+
+def coding_mask(genes: Sequence[Gene], length: int, strands: str = "+-") -> Bools:
+    mask = np.zeros(length, bool)
+    for start, stop in (span for gene in genes if gene.strand in strands for span in gene.spans):
+        mask[start:stop] = True
+    return mask
+
+
+def _context(
+    bases: str, genes: Sequence[Gene], coding: dict[str, Bools], strand: str, sense: str
+) -> Ints:
+    other, step = ("-", 1) if strand == "+" else ("+", -1)
+    silent = ANTISENSE if sense == other else NONCODING
+    body = np.where(coding[strand], GENE, np.where(coding[other], ANTISENSE, silent))
+    context = body.astype(np.uint8)
+    along, in_gene = context[::step], coding[strand][::step]  # views, from 5' to 3'
+    edges = (x for gene in genes if gene.strand == strand for x in gene.stop_codons())
+    ends = [edge if strand == "+" else len(bases) - edge for edge in edges]
+    read = bases if strand == "+" else reverse_complement(bases)
+    ends += [match.end() for match in re.finditer(SLIPPERY, read) if in_gene[match.start()]]
+    for end in ends:
+        along[max(end + _AFTER[0], 0) : end + _AFTER[1]] |= _AT_SITE
+    return context

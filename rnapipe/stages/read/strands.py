@@ -1,0 +1,59 @@
+"""Which strands of a window of genomes are searched."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from rnapipe.stages.gather.context import (
+    ANTISENSE,
+    GENE,
+    NONCODING,
+    SLIPPERY,
+    GenomeContext,
+    kinds_along,
+)
+from rnapipe.stages.read.sites import Site
+from rnapipe.support.settings import Settings
+
+_NONCODING = 0.6  # of the longest knot that a window is for: the bases that must be outside genes
+_WITNESSES = 4  # genomes that must share a slippery site; in fewer, chance keeps too many
+
+
+def placed_strands(
+    sites: Sequence[Site], context: GenomeContext, both: bool, settings: Settings
+) -> Iterator[Site]:
+    """The strands of a window and of its control, each with the context of its bases.
+
+    `sites` is the window on the reference's forward strand, and then its control if it has one.
+    With one strand wanted, that is the one on which most of the genomes were given.
+    """
+    forward = sites[0].reference
+    turned = 2 * sum(row.strand == "-" for row in sites[0].rows.values()) > len(sites[0].rows)
+    wanted = (0, 1) if both else (int(turned),)
+    for side in wanted:
+        real, *controls = (replace(site.on_both_strands()[side], mirrored=both) for site in sites)
+        along = context.along(real.reference)
+        if _is_worth_searching(real, along, context.is_large(forward), settings):
+            yield from (replace(site, context=along) for site in (real, *controls))
+
+
+def _is_worth_searching(site: Site, context: bytes, large: bool, settings: Settings) -> bool:
+    """No part of this looks at structure, so the windows that pass keep their null."""
+    body, long = kinds_along(context).body, site.span > settings.screen_span
+    if settings.search_genes:
+        return True
+    if not large:  # long knots on the strand that is not read would cost most, and are unknown
+        return not (long and (body == ANTISENSE).all())
+    if (body == NONCODING).sum() >= _NONCODING * site.span:
+        return True
+    return not long and bool((body == GENE).any()) and _has_slippery_site(site)
+
+
+def _has_slippery_site(site: Site) -> bool:
+    """Whether every row has one in the same columns, with room for a knot after it."""
+    texts = [row.text for row in site.rows.values()]
+    starts = [{match.start() for match in re.finditer(SLIPPERY, text)} for text in texts]
+    shared = np.array(list(set.intersection(*starts)))
+    return len(texts) >= _WITNESSES and bool((shared < len(texts[0]) - site.span).any())

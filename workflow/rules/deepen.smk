@@ -1,0 +1,24 @@
+rule deepen:
+    """Search the genomes for more homologs of each promising set, and judge it again."""
+    input:
+        shards=[shard(stage) for stage in ("read", "fold", "consensus", "evidence")],
+        catalogue=rules.catalogue.output.catalogue,
+        stamp=stamp("deepen"),
+        kernels=rules.compile.output.flag,
+    output:
+        shard=shard("deepen"),
+    log:
+        LOGS / "deepen" / "{shard}.log",
+    conda:
+        "../envs/rnapipe.yaml"
+    threads: PLAN.threads
+    resources:
+        mem_mb=genome_memory_mb,
+        runtime=runtime_minutes,
+    params:
+        job=job_command,
+        settings=settings_of("deepen"),
+    shell:
+        "{params.job:q} deepen --settings {params.settings:q} --workers {threads}"
+        " --catalogue {input.catalogue:q} --output {output.shard:q}"
+        " -- {input.shards:q} 2>&1 | tee {log:q} >&2"
