@@ -83,7 +83,7 @@ def _row(path: Path, line: Line) -> _Row:
     if not 2 <= len(cells) <= 4:
         raise FileError(path, f"expected {_LAYOUTS}", line[0])
     base = cells[-1] if len(cells) == 4 or cells[-1] in tuple("ACGUTacgut") else ""
-    return _Row(line[0], *cells[:2], base)
+    return _Row(line[0], cells[0], cells[1], base)
 
 
 def _from_track(path: Path, lines: Iterable[Line], sequence: str) -> Profile:

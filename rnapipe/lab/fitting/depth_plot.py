@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-import matplotlib as mpl
+from matplotlib import style
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -21,7 +21,7 @@ def plot_depth(sets: pd.DataFrame, path: Path) -> None:
     sets = sets[sets["benchmark"].isin(list(depths))]
     sets = sets.assign(depth=sets["benchmark"].map(depths))
     sets = sets[sets["family"].isin(sets.loc[sets["depth"] == sets["depth"].max(), "family"])]
-    with mpl.rc_context(_STYLE):
+    with style.context(_STYLE):
         figure = Figure((6, 3.6), layout="constrained")
         axes = figure.subplots()
         for role, colour in ((NESTED, _GREY), (KNOTTED, _BLUE)):

@@ -13,6 +13,10 @@ from rnapipe.report.tables.genes import follows_stop_codon, name_at, rna_at
 from rnapipe.report.tables.places import Place
 
 _BIN = 2048  # longer than any knot
+_OF_THE_BEST_HIT = (
+    *("p_value", "type", "compensatory", "set", "knot"),
+    *("clade", "kind", "covarying_1", "covarying_2"),
+)
 
 
 class LocusRow(NamedTuple):
@@ -65,12 +69,20 @@ class Locus:
         _, chromosome, start, stop, strand, _ = places[0]
         genes = genes_of(annotation, annotated.source, annotated.chromosome)
         return LocusRow(
-            *(name, chromosome, start + 1, stop, strand),
-            *(best.p_value, q_value, best.type, best.compensatory, self.hits, best.set, best.knot),
-            *(name_at(genes, annotated), self.slippery_site, follows_stop_codon(genes, annotated)),
-            *(best.clade, best.kind, self.homologs, best.covarying_1, best.covarying_2),
-            rna_at(genes, annotated),
-            "; ".join(f"{x.chromosome}:{x.start + 1}-{x.stop}({x.strand})" for x in self.found_in),
+            locus=name,
+            chromosome=chromosome,
+            start=start + 1,
+            end=stop,
+            strand=strand,
+            q_value=q_value,
+            hits=self.hits,
+            gene=name_at(genes, annotated),
+            slippery_site=self.slippery_site,
+            after_stop_codon=follows_stop_codon(genes, annotated),
+            homologs=self.homologs,
+            annotated_rna=rna_at(genes, annotated),
+            found_in="; ".join(map(str, self.found_in)),
+            **{column: getattr(best, column) for column in _OF_THE_BEST_HIT},
         )
 
 

@@ -15,7 +15,7 @@ _SLIPPERY = re.compile(f"({SLIPPERY}).{{2,12}}$")  # and the spacer before the k
 
 
 class Place(NamedTuple):
-    """Of a knot in one source, half-open on the forward strand."""
+    """The place of a knot in one source, half-open on the forward strand."""
 
     source: str
     chromosome: str
@@ -23,6 +23,9 @@ class Place(NamedTuple):
     stop: int
     strand: str
     crossing: frozenset[int] = frozenset()  # the positions of its crossing pairs
+
+    def __str__(self) -> str:
+        return f"{self.chromosome}:{self.start + 1}-{self.stop}({self.strand})"
 
 
 def in_source(member: Member, site: Site | None) -> tuple[int, int, str]:

@@ -8,7 +8,7 @@ classifier would trust it too much.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -150,7 +150,7 @@ class Describer:
             return table
         rivals = partners(self._measured.pairs[rival.pairs], len(self._measured.columns))
         stems, knots = zip(*(self._knot(each, rivals) for each in candidates), strict=True)
-        values: dict[str, object] = {name: [knot[name] for knot in knots] for name in knots[0]}
+        values: dict[str, Any] = {name: [knot[name] for knot in knots] for name in knots[0]}
         values |= self._of_the_set
         for name, both in self._sides([*(each.helix for each in candidates), *stems]).items():
             helix, stem = both[: len(candidates)], both[len(candidates) :]

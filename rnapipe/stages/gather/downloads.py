@@ -53,7 +53,7 @@ class Download(NamedTuple):
 
 def classify_all(paths: Iterable[Path]) -> dict[Entry, str]:
     """Every file behind these paths, subfolders included, with what it is."""
-    found = {}
+    found: dict[Entry, str] = {}
     for path in paths:
         if path.is_dir():
             found |= {Entry(file): classify(file) for file in _walk(path, set())}
@@ -102,17 +102,12 @@ def by_genome(files: dict[Entry, str], lone: bool) -> list[Download]:
     for entry, kind in files.items():
         if kind not in (*PASSED_OVER, ARCHIVE):
             assembly, stem = _assembly(entry.path), _ENDING.sub("", entry.path.name, 1)
-            key = (
-                (entry.name,)
-                if entry.name
-                else (assembly,)
-                if assembly
-                else (entry.path.parent, stem)
-            )
+            known_as = entry.name or assembly
+            key = (known_as,) if known_as else (entry.path.parent, stem)
             groups.setdefault(key, {})[entry] = kind
     stems, downloads = [key[-1] for key in groups], []
-    for key, own in groups.items():
-        entry, name = next(iter(own)), str(key[-1])
+    for (*_, last), own in groups.items():
+        entry, name = next(iter(own)), str(last)
         package = name == "genomic" and entry.path.parent.name == "data"
         if _ASSEMBLY.fullmatch(name) and not _ASSEMBLY.match(entry.path.parent.name):
             name = _ENDING.sub("", entry.path.name, 1)

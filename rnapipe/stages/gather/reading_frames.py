@@ -41,7 +41,7 @@ class _Frame(NamedTuple):
 def predict_genes(records: list[str]) -> list[list[Gene]]:
     """The coding stretches of each record of one genome."""
     frames = [list(_frames(record)) for record in records]
-    counts = sum(np.bincount(encode(x), minlength=UNKNOWN)[:UNKNOWN] for x in records) + 1
+    counts = np.array([1 + sum(record.count(base) for record in records) for base in BASES])
     composition = (counts + counts[::-1]) / (2 * np.sum(counts))
     chance = np.einsum("a,b,c->abc", composition, composition, composition).ravel()
     stop = chance[_STOPS].sum()
