@@ -50,7 +50,7 @@ _LONGEST_FOLDED, _LONGEST_DRAWN = 1000, 4000  # bases
 @click.option("--whole", is_flag=True, help="Fold: all of the RNA, and not just the knot.")
 @click.option("--set", "name", metavar="NAME", help="A set or a locus.  [default: the best]")
 @click.option("--knot", type=click.IntRange(1), help="Its number in the set.  [default: 1]")
-@click.option("--genome", is_flag=True, help="Plot a screen's knots along the genome.")
+@click.option("--genome", is_flag=True, help="Plot a screen's loci along the genome.")
 @click.option("--pair", nargs=2, metavar="A B", help="Which RNAs, if there are more than two.")
 def draw(
     paths: tuple[Path, ...],
@@ -103,10 +103,10 @@ def draw(
 
 
 def _genome(folder: Path) -> Drawing:
-    from rnapipe.report.hits import Genome
     from rnapipe.report.results import Results
+    from rnapipe.report.screen import Screen
 
-    genome = Genome.of(Results(folder))
+    genome = Screen.of(Results(folder))
     if genome is None:
         raise FileError(folder, "no knot of these results has genome coordinates")
     return genome.figure

@@ -41,7 +41,7 @@ def _is_end(line: str) -> bool:
 
 
 def _is_comment(line: str) -> bool:
-    """Or Infernal's last word."""
+    """Whether a line is a comment, or Infernal's last word."""
     return line.lstrip().startswith(("#", "[ok]")) and "#=G" not in line and not is_stockholm(line)
 
 
@@ -96,9 +96,11 @@ def format_stockholm(
     origins: Mapping[str, Origin] | None = None,
     confidence: str | None = None,
     placed: bool = True,
+    crossing: Sequence[str] = (),
 ) -> str:
-    """`structures` are those of the rows, `origins` of those cut or turned, and `confidence` PP.
+    """One alignment as text. Each `crossing` structure gets a line, from SS_cons_1 on.
 
+    `structures` are those of the rows, `origins` of those cut or turned, and `confidence` PP.
     If the rows are `placed`, a line for each says which bases it has.
     """
     names = row_names(alignment.names)
@@ -123,6 +125,7 @@ def format_stockholm(
         labelled.append(("#=GC PP_cons", confidence))
     if consensus is not None:
         labelled.append(("#=GC SS_cons", consensus))
+    labelled += [(f"#=GC SS_cons_{number}", each) for number, each in enumerate(crossing, 1)]
     width = max(len(label) for label, _ in labelled)
     lines += ["", *(f"{label:<{width}} {text}" for label, text in labelled), "//", ""]
     return "\n".join(lines)

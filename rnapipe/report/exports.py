@@ -6,7 +6,7 @@ from dataclasses import replace
 from rnapipe.formats.ct_bpseq import format_ct
 from rnapipe.formats.stockholm import format_stockholm
 from rnapipe.model.names import plain_name
-from rnapipe.model.structure import wuss
+from rnapipe.model.structure import helices, nested_part, wuss
 from rnapipe.report.hits import Hit, View
 
 
@@ -21,12 +21,15 @@ def _ct(hit: Hit, view: View) -> str:
 
 
 def _stockholm(hit: Hit, view: View) -> str:
-    """All members that have the knot."""
+    """All members that have the knot, with each crossing stem on a line of its own, as R2R asks."""
     columns, rows = hit.columns(view), hit.rows
     cut = replace(rows, rows=tuple(row[columns.start : columns.stop] for row in rows.rows))
-    pairs = ((i - columns.start, j - columns.start) for i, j in hit.shown_pairs(view))
+    pairs = {(i - columns.start, j - columns.start) for i, j in hit.shown_pairs(view)}
+    nested = nested_part(pairs)
+    stems = helices(pairs.difference(nested), max_loop=cut.width)
     features = {"ID": plain_name(hit.label), "SS": "Predicted; rnapipe"}
-    return format_stockholm(cut, wuss(pairs, cut.width), features, placed=False)
+    crossing = [wuss(stem, cut.width) for stem in stems]
+    return format_stockholm(cut, wuss(nested, cut.width), features, placed=False, crossing=crossing)
 
 
 EXPORTS: dict[str, tuple[str, Callable[[Hit, View], str]]] = {  # by the ending of the file

@@ -1,9 +1,9 @@
-"""Everything that is shown of one knot, and of a screen."""
+"""Everything that is shown of one knot."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import groupby, islice
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -16,14 +16,13 @@ from rnapipe.model.homologs import MultipleAlignment
 from rnapipe.model.molecule import Molecule
 from rnapipe.model.names import plain_name
 from rnapipe.model.structure import Pair, span
+from rnapipe.report.figures.canvas import DOT
 from rnapipe.report.figures.fold import draw_fold
-from rnapipe.report.figures.genome import Point, draw_genome
 from rnapipe.report.figures.structures import draw_knot, knot_colours
 from rnapipe.report.folds import Fold, consensus_row
 from rnapipe.report.results import (
     BasePair,
     Knot,
-    Locus,
     Member,
     Mutation,
     Probing,
@@ -33,7 +32,6 @@ from rnapipe.report.results import (
 )
 from rnapipe.support.errors import FileError, RnapipeError
 
-MOST_ROWS = 20_000  # of any table that are shown; the page then still opens at once
 _FLANK = 12  # columns on each side of a knot, which reach most slippery sites
 
 
@@ -56,10 +54,6 @@ class Helix(NamedTuple):
     def total(self, column: str) -> float:
         return sum(getattr(pair, column) for pair in self.pairs)
 
-    @property
-    def covarying(self) -> int:
-        return sum(pair.compensatory > 0 for pair in self.pairs)
-
 
 @dataclass(frozen=True)
 class Hit:
@@ -80,7 +74,7 @@ class Hit:
         return f"{knot.set}, knot {knot.knot}"
 
     def helices(self) -> list[Helix]:
-        """Those of the knot, and any others within it."""
+        """The helices of the knot, and any others within it."""
         colours = knot_colours([pair.columns for pair in self.pairs], self._crossing)
         inside = self.shown_pairs(CONSENSUS).values()
         stems = (tuple(stem) for _, stem in groupby(inside, lambda pair: pair.helix))
@@ -103,7 +97,7 @@ class Hit:
 
     @cached_property
     def rows(self) -> MultipleAlignment:
-        """Of the members that have the knot."""
+        """The rows of the members that have the knot."""
         return self.alignment.rows_of(row_names(member.sequence for member in self.members))
 
     def columns(self, view: View) -> range:
@@ -139,7 +133,7 @@ class Hit:
         )
 
     def _member_row(self, name: str) -> tuple[str, Sequence[int]]:
-        """And for each column, the position of its base in the sequence as it was given."""
+        """A member's row, and the position of each column's base in the sequence as given."""
         for member, row in zip(self.members, self.rows.rows, strict=True):
             if member.sequence == name:
                 bases = np.cumsum([base != "-" for base in row])
@@ -151,7 +145,7 @@ class Hit:
         raise RnapipeError(f"{name!r} is not among the members with this knot: {known}")
 
     def _probed(self, member: str = "") -> dict[int, float]:
-        """By column. For the consensus, those of the first member that has any."""
+        """Reactivities by column. The consensus gets those of the first member that has any."""
         member = member or next((each.sequence for each in self.reactivities), "")
         return {x.column - 1: x.reactivity for x in self.reactivities if x.sequence == member}
 
@@ -160,7 +154,7 @@ class Hit:
         details = [knot.type, f"p = {knot.p_value:.2g}", f"q = {knot.q_value:.2g}"]
         details += [f"{len(self.alignment.names)} sequences"]
         details += [f"window {knot.set}"] if knot.locus else [_place(knot)] * bool(knot.chromosome)
-        return self.title, " · ".join((*further, *details))
+        return self.title, DOT.join((*further, *details))
 
     @property
     def _crossing(self) -> list[Pair]:
@@ -168,7 +162,7 @@ class Hit:
 
 
 def load_hits(results: Results, knots: Sequence[Knot]) -> list[Hit]:
-    """With one pass over each table."""
+    """All that the tables have on these knots, with one pass over each table."""
     names = {knot.set for knot in knots}
     sets, alignments = {row.set: row for row in results.rows(Set, names)}, results.alignments(names)
     pairs, members = list(results.rows(BasePair, names)), list(results.rows(Member, names))
@@ -193,7 +187,7 @@ def load_hits(results: Results, knots: Sequence[Knot]) -> list[Hit]:
 
 
 def _kind_of_change(pair: BasePair, rows: int) -> str:
-    """The most telling, unless over a quarter of the rows contradict it."""
+    """A pair's most telling kind of change, unless over a quarter of the rows contradict it."""
     if 4 * pair.contradicting > rows:
         return "contradicting"
     return "compensatory" if pair.compensatory else "consistent" if pair.consistent else "conserved"
@@ -201,27 +195,3 @@ def _kind_of_change(pair: BasePair, rows: int) -> str:
 
 def _place(knot: Knot) -> str:
     return f"{knot.chromosome}:{knot.start:,}–{knot.end:,} ({knot.strand})"
-
-
-class Genome(NamedTuple):
-    """The best knots and loci that have coordinates."""
-
-    knots: list[Point]
-    loci: list[Point]
-    alpha: float
-
-    @classmethod
-    def of(cls, results: Results) -> "Genome | None":
-        knots = _points(knot for knot in results.rows(Knot) if knot.chromosome)
-        loci = _points(results.rows(Locus))
-        return cls(knots, loci, results.alpha) if knots or loci else None
-
-    def figure(self) -> Figure:
-        return draw_genome(*self)
-
-
-def _points(rows: Iterable[Knot | Locus]) -> list[Point]:
-    return [
-        Point(row.chromosome, (row.start + row.end) / 2, row.p_value, row.strand, row.locus)
-        for row in islice(rows, MOST_ROWS)
-    ]

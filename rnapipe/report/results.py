@@ -1,6 +1,7 @@
 """Reading a folder of results back. Tables are streamed, as a screen's can be very long."""
 
 import json
+import re
 from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -12,9 +13,11 @@ from rnapipe.model.homologs import MultipleAlignment
 from rnapipe.support.errors import FileError
 from rnapipe.support.versions import FORMAT_VERSION
 
+_PLACE = re.compile(r"(.+?):(\d+)-(\d+)\(([+-])\)(?:; |$)")
+
 
 class Set(NamedTuple):
-    """As in the other rows, a default stands for an empty cell, or a column that came later."""
+    """A row of sets.tsv. In every row, a default stands for an empty cell or a later column."""
 
     set: str
     status: str
@@ -22,6 +25,7 @@ class Set(NamedTuple):
     verdict: str = ""
     sequences: int = 0
     divergence: float = -1.0  # only a set with an alignment has one
+    dropped: int = -1  # only a set with coordinates has a count
 
 
 class Knot(NamedTuple):
@@ -43,6 +47,13 @@ class Knot(NamedTuple):
     speaks_for: str = ""
     speaks_against: str = ""
     clade: str = ""
+    pairs_1: int = 0  # 0 in results from before the covariation test
+    covarying_1: int = 0
+    expected_1: float = 0.0
+    pairs_2: int = 0
+    covarying_2: int = 0
+    expected_2: float = 0.0
+    power: float = 0.0
 
 
 class Locus(NamedTuple):
@@ -52,6 +63,35 @@ class Locus(NamedTuple):
     end: int
     strand: str
     p_value: float
+    set: str  # and knot: its best hit
+    knot: int
+    q_value: float = 1.0
+    gene: str = ""
+    slippery_site: str = ""
+    kind: str = ""
+    homologs: int = 0
+    covarying_1: int = 0
+    covarying_2: int = 0
+    annotated_rna: str = ""
+    found_in: str = ""
+
+    def copies(self) -> list["Locus"]:
+        """The locus at each of its places."""
+        return [
+            self._replace(chromosome=name, start=int(start), end=int(end), strand=strand)
+            for name, start, end, strand in _PLACE.findall(self.found_in)
+        ] or [self]
+
+
+class Feature(NamedTuple):
+    """A part of a gene; or a whole record, with the name of its genome."""
+
+    chromosome: str
+    kind: str
+    start: int
+    end: int
+    strand: str = "+"
+    name: str = ""
 
 
 class Member(NamedTuple):
@@ -75,10 +115,11 @@ class BasePair(NamedTuple):
     contradicting: int
     covariation: float
     knot: int = 0
+    covaries: bool = False
 
     @property
     def columns(self) -> tuple[int, int]:
-        """0-based."""
+        """The two columns, counted from 0."""
         return self.column_i - 1, self.column_j - 1
 
 
@@ -115,8 +156,13 @@ class Mutation(NamedTuple):
     synonymous: str = ""
 
 
-Row = TypeVar("Row", Set, Knot, Locus, Member, BasePair, Reactivity, Probing, Mutation)
-_LATER_TABLES = {Reactivity: "reactivities", Probing: "helix_probing", Mutation: "mutations"}
+Row = TypeVar("Row", Set, Knot, Locus, Feature, Member, BasePair, Reactivity, Probing, Mutation)
+_LATER_TABLES = {
+    Reactivity: "reactivities",
+    Probing: "helix_probing",
+    Mutation: "mutations",
+    Feature: "genes",
+}
 _TABLES = {
     Set: "sets",
     Knot: "pseudoknots",
@@ -151,7 +197,7 @@ class Results:
                 raise FileError(path, "a cell is missing or damaged", number) from None
 
     def alignments(self, sets: Collection[str]) -> dict[str, MultipleAlignment]:
-        """By their order, since Stockholm cannot hold every name."""
+        """The alignments of these sets, found by order, as Stockholm cannot hold every name."""
         path, found = self.folder / "alignments.sto", {}
         aligned = (row.set for row in self.rows(Set) if row.divergence >= 0)
         for name, lines in zip(aligned, split_stockholm(stream_lines(path)), strict=False):

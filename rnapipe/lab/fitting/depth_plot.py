@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from matplotlib import style
 import numpy as np
 import pandas as pd
+from matplotlib import style
 from matplotlib.figure import Figure
 
 from rnapipe.lab.fitting.draws import BENCHMARKS

@@ -10,17 +10,20 @@ from matplotlib.path import Path
 from matplotlib.text import Text
 from matplotlib.transforms import Affine2D
 
-from rnapipe.report.figures.style import FAINT, INK, MUTED, WIDTH
+from rnapipe.report.figures.style import FAINT, INK, MUTED, WIDTH, label
 
 Box = tuple[float, float, float, float]  # left, top, width, height
 
 MARGIN = 6
+DOT = " · "
+_LINE = 112  # letters of a heading's details
 _LETTER = 0.55  # the mean width of one, for its size
 
 
 class Sheet:
     def __init__(self) -> None:
         self.y = float(MARGIN)  # how far down it is filled
+        self.width = float(WIDTH)  # which a large drawing may raise
         self._figure, self._points = Figure(), Affine2D()
 
     def add(self, artist: Artist) -> None:
@@ -62,9 +65,15 @@ class Sheet:
             )
 
     def heading(self, title: str, details: str) -> None:
-        self.text(MARGIN, self.y + 9, title, size=10, weight="bold")
-        self.text(MARGIN, self.y + 21, details, color=MUTED)
-        self.y += 30
+        """Write a title, and details with DOT between them. A line breaks only there."""
+        self.text(MARGIN, self.y + 9, label(title, 70), size=10, weight="bold")
+        lines: list[str] = []
+        for part in (label(each, _LINE) for each in details.split(DOT)):
+            fits = lines and len(lines[-1] + DOT + part) <= _LINE
+            lines.append(lines.pop() + DOT + part if fits else part)
+        for number, line in enumerate(lines):
+            self.text(MARGIN, self.y + 21 + 10 * number, line, color=MUTED)
+        self.y += 20 + 10 * len(lines)
 
     def legend(self, colours: Mapping[str, str], x: float = MARGIN) -> None:
         for text, colour in colours.items():
@@ -76,6 +85,6 @@ class Sheet:
 
     def finish(self) -> Figure:
         height = self.y + MARGIN
-        self._figure.set_size_inches(WIDTH / 72, height / 72)
-        self._points.scale(1 / WIDTH, -1 / height).translate(0, 1)
+        self._figure.set_size_inches(self.width / 72, height / 72)
+        self._points.scale(1 / self.width, -1 / height).translate(0, 1)
         return self._figure

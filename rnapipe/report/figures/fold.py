@@ -11,10 +11,11 @@ from rnapipe.model.arrays import Floats
 from rnapipe.model.structure import Pair, helices
 from rnapipe.report.figures.canvas import MARGIN, Sheet
 from rnapipe.report.figures.layout import RADIUS, Layout, lay_out
-from rnapipe.report.figures.style import BELOW, FAINT, FILLS, INK, MUTED, REACTIVE, WIDTH, label
+from rnapipe.report.figures.style import BELOW, FAINT, FILLS, INK, MUTED, REACTIVE, WIDTH
 from rnapipe.report.folds import Fold
 
-_LARGEST_STEP, _TALLEST = 13, 620  # points
+_LARGEST_STEP, _TALLEST = 13, 720  # points
+_SMALLEST_STEP = 7.5  # points, for letters of 4; below this it is the figure that grows
 _BORDER = 3.0  # steps, for the labels
 _PAIRS = FILLS | {"conserved": "#9A9A9A"}
 _CONSERVATION = {
@@ -30,8 +31,8 @@ _BEZIER = np.hstack(
 
 
 def draw_fold(fold: Fold, heading: tuple[str, str]) -> Figure:
-    sheet, layout = Sheet(), lay_out(len(fold.molecule), fold.molecule.pairs)
-    sheet.heading(label(heading[0], 70), label(heading[1], 115))
+    sheet, layout = Sheet(), _turned_to_fit(lay_out(len(fold.molecule), fold.molecule.pairs))
+    sheet.heading(*heading)
     joined = helices(layout.joined, max_loop=2)
     links = [_link(layout.points, helix) for helix in joined]
     drawing = _Drawing(
@@ -52,6 +53,22 @@ def draw_fold(fold: Fold, heading: tuple[str, str]) -> Figure:
     fills |= {"crossing helix": BELOW} if joined else {}
     sheet.legend(fills)
     return sheet.finish()
+
+
+def _step_for(points: Floats) -> float:
+    """The length of a step of the backbone with which these points fit the page."""
+    size = np.ptp(points, axis=0) + 2 * _BORDER
+    return float(min(_LARGEST_STEP, *((WIDTH - 2 * MARGIN, _TALLEST) / size)))
+
+
+def _turned_to_fit(layout: Layout) -> Layout:
+    """A long fold is turned to the angle at which it can be drawn largest."""
+    if _step_for(layout.points) >= _SMALLEST_STEP:
+        return layout
+    turns = (np.array([(x, y), (-y, x)]) for x, y in _DIRECTIONS[[0, -1, -2, -3, -4, 1, 2, 3]])
+    turn = max(turns, key=lambda each: _step_for(layout.points @ each))
+    bends = {base: bend @ turn for base, bend in layout.bends.items()}
+    return layout._replace(points=layout.points @ turn, bends=bends)
 
 
 def _link(points: Floats, helix: Sequence[Pair]) -> Floats:
@@ -76,7 +93,7 @@ def _link(points: Floats, helix: Sequence[Pair]) -> Floats:
 
 
 def _room(taken: Floats, places: Floats) -> Floats:
-    """From each place to the nearest that is taken."""
+    """The distance from each place to the nearest that is taken."""
     return np.hypot(*(places[:, None] - taken).T).min(axis=0)
 
 
@@ -84,9 +101,10 @@ class _Drawing:
     def __init__(self, sheet: Sheet, fold: Fold, layout: Layout, extent: Floats) -> None:
         self._sheet, self._fold, self._layout, self._taken = sheet, fold, layout, extent
         low, high = extent.min(axis=0) - _BORDER, extent.max(axis=0) + _BORDER
-        self._step = min(_LARGEST_STEP, *((WIDTH - 2 * MARGIN, _TALLEST) / (high - low)))
+        self._step = max(_step_for(extent), _SMALLEST_STEP)
+        sheet.width = max(WIDTH, self._step * (high[0] - low[0]) + 2 * MARGIN)
         self._origin = np.array(
-            [WIDTH / 2 - self._step * (low[0] + high[0]) / 2, sheet.y + self._step * high[1]]
+            [sheet.width / 2 - self._step * (low[0] + high[0]) / 2, sheet.y + self._step * high[1]]
         )
         self.bottom = sheet.y + self._step * (high[1] - low[1])
 
@@ -153,7 +171,7 @@ class _Drawing:
                 self._beside(point, str(number), size, MUTED, tick=True)
 
     def _beside(self, anchors: Floats, text: str, size: float, colour: str, tick: bool) -> None:
-        """In the direction with the most room. A number is left out if there is none."""
+        """Write a label where there is most room. A number is left out if there is none."""
         half = np.array([0.32 * len(text), 0.45]) * size / self._step
         starts = np.repeat(np.atleast_2d(anchors), len(_DIRECTIONS), axis=0)
         directions = np.resize(_DIRECTIONS, starts.shape)

@@ -37,7 +37,7 @@ def draw_knot(
     """`helix_of` has all consensus pairs, `knot` those of this knot, and `reactivities` columns."""
     sheet, colours, nested = Sheet(), knot_colours(helix_of, knot), set(nested_part(helix_of))
     crossing = set(helix_of) - nested
-    sheet.heading(label(heading[0], 70), label(heading[1], 115))
+    sheet.heading(*heading)
     stems = [list(stem) for _, stem in groupby(sorted(knot), helix_of.get)]
     badges = {stem[len(stem) // 2]: str(helix_of[stem[0]]) for stem in stems}
     common = _common_columns(alignment, helix_of)
@@ -86,7 +86,7 @@ def draw_pair(
 
 
 def _draw_reactivities(sheet: Sheet, values: Sequence[float]) -> None:
-    """As bars under the columns of the ruler."""
+    """Draw reactivities as bars under the columns of the ruler."""
     step, sheet.y = (WIDTH - 2 * MARGIN) / len(values), sheet.y + _BAR
     heights = (_BAR * min(value / 2, 1) for value in values)
     bars = [(MARGIN + k * step, sheet.y - h, 0.85 * step, h) for k, h in enumerate(heights)]

@@ -15,7 +15,7 @@ from rnapipe.support.settings import Settings
 
 MUTATIONS = (
     *("set", "knot", "helix", "sequence", "strand", "change_5", "change_3"),
-    *("wild_type", "with_5", "with_3", "with_both", "checked", "synonymous"),
+    *("wild_type", "with_5", "with_3", "with_both", "checked", "synonymous", "locus"),
 )
 
 
@@ -26,6 +26,7 @@ def mutation_rows(
     settings: Settings,
     genes: Annotation,
 ) -> Iterator[tuple[Cell, ...]]:
+    """The rows of a set's significant knots, as yet without their locus."""
     for number, knot in enumerate(findings.knots, 1):
         if knot.p_value <= settings.alpha:
             member = _chosen(homologs, findings, knot, site, settings.mutate)

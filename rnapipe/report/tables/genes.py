@@ -1,27 +1,29 @@
 """What an annotation says of a locus."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from rnapipe.formats.annotation import genes_of
 from rnapipe.formats.table import Cell
-from rnapipe.model.genes import CODING, RNA, Annotation, Gene
+from rnapipe.model.genes import CODING, RNA, Gene
 from rnapipe.report.tables.places import Place
+from rnapipe.stages.read.gathered import Survey
 
 _AFTER_STOP = range(-3, 16)  # bases from a stop codon's end to the knot
 GENES = ("chromosome", "kind", "name", "start", "end", "strand")
+RECORD, PREDICTED = "record", "ORF"  # its kinds of row, besides those of an annotation
 
 
-def gene_rows(
-    genes: Annotation, lengths: Mapping[str, int], records: Collection[str]
-) -> Iterator[tuple[Cell, ...]]:
-    """The rows of genes.tsv: each of these records whole, and then each part of its genes."""
-    for record in sorted(records):
-        if record in lengths:
-            yield record, "record", record, 1, lengths[record], "+"
-        for gene in genes_of(genes, record):
-            yield from (
-                (record, gene.kind, gene.name, a + 1, b, gene.strand) for a, b in gene.spans
-            )
+def gene_rows(survey: Survey, with_loci: Collection[str]) -> Iterator[tuple[Cell, ...]]:
+    """The rows of genes.tsv: each record with its genome's name, and then genes.
+
+    Genes are listed, a row for each part, for the records `with_loci`.
+    """
+    for record, (genome, length) in survey.records.items():
+        yield record, RECORD, genome, 1, length, "+"
+    for record in sorted(with_loci):
+        annotated = [(gene.kind, gene) for gene in genes_of(survey.genes or {}, record)]
+        for kind, gene in annotated + [(PREDICTED, x) for x in survey.predicted.get(record, ())]:
+            yield from ((record, kind, gene.name, a + 1, b, gene.strand) for a, b in gene.spans)
 
 
 def name_at(genes: Sequence[Gene], place: Place) -> str | None:

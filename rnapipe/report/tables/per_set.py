@@ -11,7 +11,7 @@ from rnapipe.model.homologs import HomologSet
 from rnapipe.model.structure import wuss
 from rnapipe.report.tables import columns
 from rnapipe.report.tables.columns import SetRow
-from rnapipe.report.tables.experiments import MUTATIONS, mutation_rows
+from rnapipe.report.tables.experiments import mutation_rows
 from rnapipe.report.tables.places import kind_of_place, places_of, slippery_site
 from rnapipe.report.tables.probing import HELIX_PROBING, REACTIVITIES, probing_rows
 from rnapipe.report.tables.ranking import ONE_SET, Placed, Tests
@@ -29,7 +29,6 @@ HEADERS = {
     "basepairs.tsv": format_rows([columns.BASEPAIRS]),
     "folds.tsv": format_rows([columns.FOLDS]),
     "pairwise.tsv": format_rows([columns.PAIRWISE]),
-    "mutations.tsv": format_rows([MUTATIONS]),
     "reactivities.tsv": format_rows([REACTIVITIES]),
     "helix_probing.tsv": format_rows([HELIX_PROBING]),
 }
@@ -42,6 +41,7 @@ class Tabulated(NamedTuple):
     alignment: str = ""  # in Stockholm, as yet without an ID
     tests: Tests = ONE_SET
     control: bool = False  # so that it is only counted
+    mutations: Sequence[columns.Row] = ()  # of which a locus keeps those of its best hit
 
 
 def tabulate(
@@ -62,7 +62,6 @@ def tabulate(
         () if kind[1] else mutation_rows(homologs, findings, entry.site, settings, genes or {})
     )
     texts = {
-        "mutations.tsv": format_rows(mutations),
         "reactivities.tsv": format_rows(by_base),
         "helix_probing.tsv": format_rows(by_helix),
         "members.tsv": format_rows(columns.member_rows(entry.name, findings, entry.site)),
@@ -76,6 +75,7 @@ def tabulate(
         texts,
         _stockholm(homologs, findings, settings.alpha),
         *kind,
+        list(mutations),
     )
 
 

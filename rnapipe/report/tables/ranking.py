@@ -11,17 +11,19 @@ overlap can only make q larger.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import IO, NamedTuple
 
 import numpy as np
 
 from rnapipe.model.genes import Annotation
-from rnapipe.report.tables.columns import KnotRow, SetRow, rounded
+from rnapipe.report.tables.columns import KnotRow, Row, SetRow, rounded
 from rnapipe.report.tables.loci import Loci, Locus, LocusRow
 from rnapipe.report.tables.places import Place
 from rnapipe.stages.gather.context import BUDGET
 from rnapipe.support.disk_list import DiskList
+
+DISCOVERY = 0.1  # the q-value up to which a locus counts as found
 
 Placed = tuple[KnotRow, Sequence[Place]]
 
@@ -106,6 +108,12 @@ class Ranking:
                 )
             q_value = self.q_value(pool, knot.kind, knot.p_value)
             yield knot._replace(q_value=q_value, locus=self._locus_of.get(index))
+
+    def once_a_locus(self, rows: Iterable[Row]) -> Iterator[Row]:
+        """Rows that start with a set and a knot, with their locus, and only from its best hit."""
+        best: dict[Row, str] = {(locus.set, locus.knot): locus.locus for locus in self.loci}
+        hits = {self._knots[index][0][:2] for index in self._locus_of}
+        return ((*row, best.get(row[:2])) for row in rows if row[:2] in best or row[:2] not in hits)
 
     def _weighted(self, pool: str, kind: str, p_value: float) -> float:
         return p_value / self._weights[pool].get(kind, 1)

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from rnapipe.formats.table import format_cell
 from rnapipe.report.tables.columns import KnotRow, SetRow
 from rnapipe.report.tables.loci import LocusRow
+from rnapipe.report.tables.ranking import DISCOVERY
 
-_DISCOVERY = 0.1  # the q-value up to which a locus leads the summary
 _HITS_SHOWN = 10
 _CAUSES_SHOWN = 5
+_IF_KNOWN = ("kind", "gene", "slippery_site")
 _FORMATS = {"score": ".2f", "p_value": ".2g", "q_value": ".2g"}
 
 
@@ -27,6 +28,7 @@ class Summary:
         self._counts["dropped"] += row.dropped or 0
         self._counts["hits"] += row.p_value is not None and row.p_value <= self._alpha
         self._counts["dismissed"] += row.dismissed
+        self._counts["alike"] += row.verdict == "too_little_variation"
         # The notes on a screen's many windows matter only for its hits.
         quiet = row.dropped is not None and row.status == "ok" and (row.p_value or 0) > self._alpha
         if row.message and not quiet:
@@ -43,10 +45,10 @@ class Summary:
             self._knots = [*self._knots, row][:_HITS_SHOWN]
 
     def headline(self, loci: Sequence[LocusRow], control: Sequence[LocusRow] | None) -> list[str]:
-        """Of a screen. Any other run has none."""
+        """The line that counts a screen's discoveries. Any other run has none."""
         if not (self._counts["placed"] or self._counts["dismissed"]):
             return []
-        line = f"Loci with a pseudoknot at q <= {_DISCOVERY:g}: {len(_discoveries(loci))}"
+        line = f"Loci with a pseudoknot at q <= {DISCOVERY:g}: {len(_discoveries(loci))}"
         if control is not None:
             line += f" (and {len(_discoveries(control))} in the control of shuffled columns)"
         return [f"{line}."]
@@ -56,10 +58,8 @@ class Summary:
     ) -> str:
         counts, alpha, lines = self._counts, self._alpha, [*headline]
         if shown := _discoveries(loci)[:_HITS_SHOWN]:
-            columns = "locus chromosome start end strand type p_value q_value compensatory"
-            optional = (
-                name for name in ("gene", "slippery_site") if any(getattr(x, name) for x in shown)
-            )
+            columns = "locus chromosome start end strand type p_value q_value homologs covarying"
+            optional = (name for name in _IF_KNOWN if any(getattr(x, name) for x in shown))
             lines += _table(shown, " ".join((columns, *optional)))
         if weaker := len(loci) - len(shown):
             lines.append(f"Further loci at p <= {alpha:g}, in loci.tsv: {weaker}.")
@@ -75,10 +75,12 @@ class Summary:
                 f"With a pseudoknot at p <= {alpha:g}: {counts['hits']}"
                 f" (chance alone would give about {round(alpha * counts['ok'], 2):g})."
             )
+        if counts["alike"] and not headline:
+            lines.append(f"With too few changes to say: {counts['alike']}. Add distant homologs.")
         if counts["dropped"]:
             lines.append(f"Rows dropped from windows: {counts['dropped']}.")
         if self._knots:
-            lines += _table(self._knots, "set knot type score p_value q_value compensatory")
+            lines += _table(self._knots, "set knot type score p_value q_value covarying")
             lines += _more(counts["knots"] - _HITS_SHOWN, "in pseudoknots.tsv")
         if self._remarks:
             lines += [
@@ -90,11 +92,13 @@ class Summary:
 
 
 def _discoveries(loci: Sequence[LocusRow]) -> list[LocusRow]:
-    return [each for each in loci if each.q_value is not None and each.q_value <= _DISCOVERY]
+    return [each for each in loci if each.q_value is not None and each.q_value <= DISCOVERY]
 
 
 def _table(rows: Sequence[KnotRow | LocusRow], columns: str) -> list[str]:
     def text(row: KnotRow | LocusRow, name: str) -> str:
+        if name == "covarying":  # pairs, on each side of the knot
+            return f"{row.covarying_1}+{row.covarying_2}"
         cell = getattr(row, name)
         return format(cell, _FORMATS[name]) if name in _FORMATS else format_cell(cell)
 

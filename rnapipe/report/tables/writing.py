@@ -13,7 +13,8 @@ from rnapipe.formats.stockholm import with_id
 from rnapipe.formats.table import TableWriter
 from rnapipe.formats.tracks import format_bed, format_gff
 from rnapipe.model.names import Namer
-from rnapipe.report.tables.columns import KnotRow, SetRow
+from rnapipe.report.tables.columns import KnotRow, Row, SetRow
+from rnapipe.report.tables.experiments import MUTATIONS
 from rnapipe.report.tables.genes import GENES, gene_rows
 from rnapipe.report.tables.loci import LocusRow
 from rnapipe.report.tables.per_set import HEADERS, Tabulated
@@ -47,12 +48,15 @@ def write_tables(
             files.enter_context(TemporaryFile(dir=outdir))
         )
         real, shuffled = (Tested(files.enter_context(TemporaryFile(dir=outdir))) for _ in range(2))
+        mutations = DiskList[Row](files.enter_context(TemporaryFile(dir=outdir)))
         for result in results:
             (shuffled if result.control else real).add(result.row, result.knots, result.tests)
             if result.control:
                 continue
             kind = result.knots[0][0].kind if result.knots else ""
             sets.append((result.row, result.tests.pool, kind))
+            for design in result.mutations:
+                mutations.append(design)
             for name, part in result.texts.items():
                 writers[name](part)
             if result.alignment:
@@ -69,6 +73,7 @@ def write_tables(
         for row in ranking.knots():
             summary.add_knot(row)
             knot_table.write([row])
+        table("mutations.tsv", MUTATIONS).write(ranking.once_a_locus(mutations))
         table("loci.tsv", LocusRow._fields).write(ranking.loci)
         text("pseudoknots.bed")(format_bed(locus.feature() for locus in ranking.loci))
         text("pseudoknots.gff3")(format_gff(locus.feature() for locus in ranking.loci))
@@ -78,7 +83,7 @@ def write_tables(
         screen = {"screen": [*headline, *survey.remarks]} if headline or survey.remarks else {}
         text("run.json")(run_record(settings, **screen))
         shown = {locus.chromosome for locus in ranking.loci}
-        table("genes.tsv", GENES).write(gene_rows(genes, survey.lengths or {}, shown))
+        table("genes.tsv", GENES).write(gene_rows(survey, shown))
 
 
 def run_record(settings: Settings, **further: object) -> str:

@@ -14,7 +14,7 @@ import numpy as np
 from rnapipe.formats.placed import PlacedRow
 from rnapipe.model.alphabet import reverse_complement
 from rnapipe.model.arrays import Bools, Ints
-from rnapipe.model.genes import CODING, Gene
+from rnapipe.model.genes import CODING, Annotation, Gene
 from rnapipe.stages.gather.catalogue import Catalogue
 from rnapipe.stages.gather.genomes import Genome
 from rnapipe.stages.gather.reading_frames import predict_genes
@@ -62,6 +62,7 @@ class GenomeContext:
     """Answers for the references of a screen, which come one genome after another."""
 
     def __init__(self, catalogue: Catalogue, genomes: Sequence[Genome]) -> None:
+        self.predicted = Annotation()  # the genes of the records so far that have no annotation
         self._catalogue = catalogue
         self._genome_of = {record: genome for genome in genomes for record in genome.records}
         self._records = lru_cache(1)(self._of_genome)
@@ -81,6 +82,8 @@ class GenomeContext:
         genes = coding_genes(self._catalogue, genome, records)
         contexts = {}
         for name, bases, own in zip(genome.records, records, genes, strict=True):
+            if name not in self._catalogue.genes:
+                self.predicted[name] = own
             coding = {strand: coding_mask(own, len(bases), strand) for strand in "+-"}
             counts = {strand: int(mask.sum()) for strand, mask in coding.items()}
             ahead = max(counts, key=counts.__getitem__)

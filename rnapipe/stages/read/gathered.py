@@ -1,13 +1,13 @@
 """The sets that come of genomes: the windows of a screen, or the homologs of each query."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from rnapipe.formats.placed import PlacedRow
-from rnapipe.model.genes import Annotation
+from rnapipe.model.genes import Annotation, Gene
 from rnapipe.model.names import Namer
 from rnapipe.stages.gather.blocks import Chains, gathered_blocks
 from rnapipe.stages.gather.catalogue import Catalogue, Group, Query
@@ -26,7 +26,8 @@ class Survey(NamedTuple):
     genomes: Sequence[GenomeRow] = ()
     remarks: Sequence[str] = ()
     genes: Annotation | None = None
-    lengths: dict[str, int] | None = None  # of the records that were screened
+    records: Mapping[str, tuple[str, int]] = {}  # the genome and the length of each, in a screen
+    predicted: Mapping[str, Sequence[Gene]] = {}  # the genes of references without an annotation
 
 
 NO_GENOMES = Survey()
@@ -34,13 +35,16 @@ _HINT = "If each file is one genome, use --genomes."
 
 
 class Gathered:
+    """The results of the gather stage, as the read stage takes them."""
+
     def __init__(self, catalogue: Catalogue, results: Iterable[Any]) -> None:
         """`results` are those of the catalogue's tasks, in turn."""
         self._catalogue, self._results = catalogue, dict(enumerate(results))
+        self._predicted = Annotation()
 
     @property
     def files(self) -> set[Path]:
-        """Those that were read as genomes or queries."""
+        """The files that were read as genomes or queries."""
         genomes = {entry.path for group in self._catalogue.groups for entry in group.source.files}
         return genomes | {query.path for query in self._catalogue.queries}
 
@@ -50,7 +54,7 @@ class Gathered:
 
     @property
     def lengths(self) -> dict[str, int]:
-        """Of the records of the genomes that are kept, and of the queries."""
+        """The length of each query, and of each record of the genomes that are kept."""
         genomes = (genome for group in self._catalogue.groups for genome in group.genomes)
         rnas = (rna for _, rna in self._catalogue.queries if not isinstance(rna, FileError))
         return {rna.name: len(rna) for rna in rnas} | {
@@ -72,7 +76,13 @@ class Gathered:
             said.append(
                 f"In each of {len(taken)} files, the records were taken for genomes. {_HINT}"
             )
-        return Survey(rows, said, self._catalogue.genes, self.lengths if self.screens else None)
+        records = {
+            label: (genome.name, length)
+            for group in self._catalogue.groups * self.screens
+            for genome in self._catalogue.searchable(group)
+            for label, _, length in genome.contigs()
+        }
+        return Survey(rows, said, self._catalogue.genes, records, self._predicted)
 
     def readings(self, screen: Screen) -> Iterator[Reading]:
         for number, group in enumerate(self._catalogue.groups):
@@ -96,6 +106,7 @@ class Gathered:
             yield from chain([first], readings)
         else:
             yield Reading(path.name, path, LimitError(path, _why_nothing(group, chains)))
+        self._predicted |= context.predicted
 
 
 def _why_nothing(group: Group, chains: Chains) -> str:

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
+from rnapipe.lab.fitting.example import SETS
 
 from rnapipe import read_sets
-from rnapipe.lab.fitting.example import SETS
 from rnapipe.lab.simulation.decoys import decoy
 from rnapipe.lab.simulation.family import simulate_family
 from rnapipe.lab.simulation.genomes import as_curated

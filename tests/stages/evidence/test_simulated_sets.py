@@ -2,6 +2,7 @@ from itertools import islice
 
 import numpy as np
 import pytest
+from rnapipe.stages.evidence.mimics import mimics
 
 from rnapipe import Settings, analyse, read_sets
 from rnapipe.lab.simulation.family import simulate_family
@@ -10,7 +11,6 @@ from rnapipe.model.structure import nested_part
 from rnapipe.stages.consensus.phylogeny import build_tree, differences
 from rnapipe.stages.evidence.confirmation import confirm
 from rnapipe.stages.evidence.findings import Background
-from rnapipe.stages.evidence.mimics import mimics
 from tests.support import EXAMPLE
 
 FAMILY = simulate_family(3, length=200, depth=8, height=0.3, gc=0.65, knot=True)
