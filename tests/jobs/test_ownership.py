@@ -33,7 +33,7 @@ def released(tmp_path):
 @pytest.mark.parametrize(
     "name",
     [
-        *("libraries/mine.tc_lib", "report_figures/01_a.svg", "libraries", "sets.tsv", "run.json"),
+        *("libraries", "sets.tsv", "run.json"),
         *("report.html", "work", "logs/read.log", "work/fold/000.shard"),
     ],
 )
@@ -57,8 +57,6 @@ def test_only_what_is_on_record_is_ours(tmp_path):
         write(staged / "libraries" / "b.tc_lib", "ours")
     refuse_foreign(tmp_path, GROUPS)
     edited, added = (write(tmp_path / "libraries" / name) for name in ("b.tc_lib", "b.aln"))
-    with pytest.raises(RnapipeError, match=r"b\.aln: .* did not write it"):
-        refuse_foreign(tmp_path, GROUPS)
     withdraw(tmp_path, "tables")
     assert len(files(tmp_path / "libraries")) == 3
     withdraw(tmp_path, "align")
@@ -68,6 +66,26 @@ def test_only_what_is_on_record_is_ours(tmp_path):
         refuse_foreign(tmp_path, GROUPS)
 
 
+def test_a_users_file_in_one_of_our_folders_outlasts_any_run_or_stops_it(tmp_path):
+    with publishing(tmp_path, "libraries") as staged:
+        write(staged / "libraries" / "a.tc_lib", "ours")
+        mine = write(tmp_path / "libraries" / "b.tc_lib")  # while the job runs
+    with pytest.raises(RnapipeError, match=r"b\.tc_lib"), publishing(tmp_path, "libraries") as new:
+        write(new / "libraries" / "b.tc_lib", "ours")
+    assert mine.read_text() == "mine" and (tmp_path / "libraries" / "a.tc_lib").exists()
+
+
+@pytest.mark.slow
+def test_no_target_removes_a_users_folder_and_genomes_may_share_theirs(tmp_path):
+    shutil.copy(EXAMPLE / "simulated_genomes.fa", tmp_path)
+    mine = [write(tmp_path / name / "mine.pdf") for name in ("libraries", "report_figures")]
+    run = ("rnapipe", "run", EXAMPLE / "Ciona.fa", "--genomes", ".", "-o", ".")
+    execute(*run, "--", "libraries", cwd=tmp_path)
+    assert "1 genomes (files)" in execute(*run, cwd=tmp_path)
+    assert "Nothing to be done" in execute(*run, cwd=tmp_path)
+    assert all(path.read_text() == "mine" for path in mine)
+
+
 @pytest.mark.parametrize(
     "name", ["libraries/x.tc_lib", "report_figures/02_x.svg", "alignments.sto"]
 )
@@ -75,7 +93,7 @@ def test_the_users_files_are_told_from_those_of_the_first_release(released, name
     refuse_foreign(released, GROUPS)
     mine = write(released / name)
     with pytest.raises(RnapipeError, match=name):
-        refuse_foreign(released, GROUPS)
+        refuse_foreign(released, GROUPS, [name])
     withdraw(released, "read")
     assert [path for path in files(released) if {"work", ".rnapipe"}.isdisjoint(path.parts)] == [
         mine

@@ -1,5 +1,3 @@
-import csv
-import io
 from itertools import product
 
 import numpy as np
@@ -12,7 +10,8 @@ from rnapipe.formats.annotation import read_annotation
 from rnapipe.formats.sample_sheet import Entry
 from rnapipe.model.alphabet import reverse_complement
 from rnapipe.model.structure import helices
-from rnapipe.report.mutations import Codon, design, mutated
+from rnapipe.report.codons import Codon, is_synonymous, mutated
+from rnapipe.report.mutations import design
 from rnapipe.report.tables.experiments import MUTATIONS
 from rnapipe.report.tables.per_set import tabulate
 from rnapipe.stages.analysis import run_stages
@@ -49,9 +48,9 @@ def test_in_a_reading_frame_it_keeps_the_protein_where_it_can_and_says_so():
     outcomes = set()
     for frame, forward, helix in product(range(3), (True, False), helices(KNOT.pairs)):
         stop = frame + (len(KNOT) - frame) // 3 * 3
-        designs = design(
-            KNOT.sequence, helix, KNOT.pairs, [Codon(x, forward) for x in range(frame, stop, 3)]
-        )
+        step = 1 if forward else -1
+        codons = [Codon((x, x + 1, x + 2)[::step], forward) for x in range(frame, stop, 3)]
+        designs = design(KNOT.sequence, helix, KNOT.pairs, codons)
         for found in designs:
             changes = {}, found.left, found.right, found.left | found.right
             genes = (mutated(KNOT.sequence, each)[frame:stop] for each in changes)
@@ -67,20 +66,43 @@ def test_a_helix_that_does_not_form_is_not_confirmed():
     assert not design(weak.sequence, helices(weak.pairs)[0], weak.pairs, [])[0].checked
 
 
+@pytest.mark.parametrize(
+    ("sequence", "codon", "change", "expected"),
+    [
+        ("CUG", Codon((0, 1, 2)), {0: "U"}, True),
+        ("CUG", Codon((0, 1, 2), fixed=True), {0: "U"}, False),  # a start codon
+        ("AGA", Codon((0, 1, 2)), {0: "C"}, True),
+        ("AGA", Codon((0, 1, 2), table=2), {0: "C"}, False),
+        ("UGG", Codon((0, 1, 2), table=2), {2: "A"}, True),
+        ("UAA", Codon((0, 1, 2)), {2: "G"}, False),  # stop codons differ in read-through
+        ("CU", Codon((0, 1, None)), {0: "U"}, None),  # only leucine if the third is a purine
+        ("CU", Codon((None, 0, 1)), {1: "G"}, True),
+        ("GAAAAU", Codon((0, 4, 5)), {5: "G"}, False),  # across an intron
+    ],
+)
+def test_a_change_is_synonymous_only_if_it_surely_keeps_the_codon(
+    sequence, codon, change, expected
+):
+    assert is_synonymous(sequence, [codon], change, {}) is expected
+
+
+@pytest.mark.parametrize("table", [1, 2])
 @pytest.mark.parametrize(("strand", "phase"), [("+", 0), ("+", 1), ("+", 2), ("-", 0), ("-", 1)])
 def test_the_table_counts_in_the_chosen_member_as_it_was_given_and_in_its_frame(
-    tmp_path, strand, phase
+    tmp_path, strand, phase, table
 ):
     rnas = {m.name: m.sequence for m in read_sets(EXAMPLE / "simulated_knot_2.fa")[0].molecules}
     given = rnas["simulated_3"] = reverse_complement(rnas["simulated_3"])
     (tmp_path / "set.fa").write_text("".join(f">{name}\n{x}\n" for name, x in rnas.items()))
-    gene = f"simulated_3\t.\tCDS\t1\t{len(given)}\t.\t{strand}\t{phase}\tID=a\n"
+    gene = (
+        f"simulated_3\t.\tCDS\t1\t{len(given)}\t.\t{strand}\t{phase}\tID=a;transl_table={table}\n"
+    )
     (tmp_path / "genes.gff3").write_text(f"##gff-version 3\n{gene}")
     settings = Settings(mutate="simulated_3")
     entry = admitted(next(read_entries([Entry(tmp_path / "set.fa")])), settings)
     results = [run_stages(homologs, settings) for homologs in entry.content]
-    text = tabulate(entry, results, settings, read_annotation(tmp_path / "genes.gff3")).texts
-    rows = list(csv.DictReader(io.StringIO(text["mutations.tsv"]), MUTATIONS, delimiter="\t"))
+    tabulated = tabulate(entry, results, settings, read_annotation(tmp_path / "genes.gff3"))
+    rows = [dict(zip(MUTATIONS, row, strict=False)) for row in tabulated.mutations]
     assert {(row["sequence"], row["strand"]) for row in rows} == {("simulated_3", "-")}
     assert len({row["helix"] for row in rows}) == 2
 
@@ -88,9 +110,9 @@ def test_the_table_counts_in_the_chosen_member_as_it_was_given_and_in_its_frame(
         assert all(given[int(x[1:-1]) - 1] == reverse_complement(x[0]) for x in changes)
         new = mutated(given, {int(x[1:-1]) - 1: reverse_complement(x[-1]) for x in changes})
         coding = (new if strand == "+" else reverse_complement(new))[phase:]
-        return translate(coding[: len(coding) // 3 * 3])
+        return translate(coding[: len(coding) // 3 * 3], table)
 
     for row in rows:
         left, right = row["change_5"].split(), row["change_3"].split()
         same = len({protein(changes) for changes in ([], left, right, left + right)}) == 1
-        assert row["synonymous"] == str(same).lower()
+        assert row["synonymous"] == same

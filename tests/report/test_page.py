@@ -2,16 +2,19 @@
 
 import csv
 import shutil
+from pathlib import Path
 
 import pytest
 from selenium import webdriver
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.wait import WebDriverWait
 
-from rnapipe import read_sets
+from rnapipe import Settings, read_sets
 from rnapipe.model.structure import knots
 from rnapipe.report.page import write_report
-from tests.support import MARKUP, needs_program, read_table
+from rnapipe.support.parameters import shipped_model
+from tests.stages.gather.inputs import screened
+from tests.support import EXAMPLE, MARKUP, needs_program, read_table
 
 pytestmark = [pytest.mark.slow, needs_program("chromium"), needs_program("chromedriver")]
 
@@ -79,6 +82,7 @@ def test_the_page_agrees_with_the_tables(show, awkward_results):
     assert "skipped only one sequence" in alone
     assert "protein.fa, line 2: in sequence '<i>'" in protein
     assert {"strategy combined", "alpha 0.05"} < set(texts(page, "#record li"))
+    assert f"model digest {shipped_model().digest}" in texts(page, "#record li")
     assert any(line.startswith("ViennaRNA 2.") for line in texts(page, "#record li"))
     page.find_element(By.LINK_TEXT, "=1+1").click()
     assert page.current_url.endswith("#hit2")
@@ -97,6 +101,10 @@ def test_a_hit_is_saved_in_three_formats_and_says_what_to_test(show, awkward_res
     ct, dbn, sto = (read_sets(path)[0].molecules for path in sorted(saved.iterdir()))
     assert (ct[0].sequence, ct[0].pairs) == (dbn[0].sequence, dbn[0].pairs) and knots(ct[0].pairs)
     assert len(sto) == 6
+    lines = next(saved.glob("*.sto")).read_text().splitlines()
+    structures = dict(line.split()[1:] for line in lines if line.startswith("#=GC"))
+    assert list(structures) == ["SS_cons", "SS_cons_1"]
+    assert set("".join(structures.values())) == set("<.>")
     assert [row.count("confirms it") for row in texts(page, "#hit1 .mutations tbody tr")] == [1, 1]
     assert not texts(page, "#hit3 .mutations")
 
@@ -108,10 +116,10 @@ def test_the_table_sorts_and_searches(show, awkward_results):
         click(page, "p")
         assert names(page) == expected
     click(page, "Set")
-    page.find_element(By.ID, "search").send_keys("NESTED_")
+    page.find_element(By.CSS_SELECTOR, "#table [type=search]").send_keys("NESTED_")
     assert names(page) == ["nested 10", "nested_9"]
-    page.find_element(By.ID, "search").send_keys("none such")
-    assert names(page) == [] and texts(page, "#shown") == ["No knots"]
+    page.find_element(By.CSS_SELECTOR, "#table [type=search]").send_keys("none such")
+    assert names(page) == [] and texts(page, "#table [role=status]") == ["None"]
 
 
 def test_a_screen_of_ten_thousand_shows_one_page(show, awkward_results, tmp_path):
@@ -124,12 +132,31 @@ def test_a_screen_of_ten_thousand_shows_one_page(show, awkward_results, tmp_path
             writer = csv.DictWriter(file, list(copy), delimiter="\t", lineterminator="\n")
             writer.writerows(copy | {"set": f"window{n}"} for n in range(10_000))
     page = show(folder)
-    assert page.find_element(By.CSS_SELECTOR, "#genome img").get_property("naturalWidth")
     click(page, "Next")
-    assert len(names(page)) == 15 and texts(page, "#shown") == ["16–30 of 10,004"]  # noqa: RUF001
-    page.find_element(By.ID, "search").send_keys("window9999")
+    assert len(names(page)) == 15 and texts(page, "#table [role=status]") == ["16–30 of 10,004"]  # noqa: RUF001
+    page.find_element(By.CSS_SELECTOR, "#table [type=search]").send_keys("window9999")
     assert names(page) == ["window9999"]
     assert (tmp_path / "alone" / "report.html").stat().st_size < 2e6
+
+
+def test_a_screen_leads_with_its_loci_and_judges_them_by_q(show, tmp_path):
+    (tmp_path / "genes.gff3").write_text("genome_1\t.\ttmRNA\t490\t560\t.\t+\t.\tName=<b>ssrA\n")
+    settings = Settings(long_span=0, alpha=0.3, annotation=str(tmp_path / "genes.gff3"))
+    genomes = shutil.copy(EXAMPLE / "simulated_genomes.fa", tmp_path)
+    loci = read_table(screened(Path(genomes), settings) / "loci.tsv")
+    page, rows = show(tmp_path / "results"), "#loci-table tbody tr"
+    assert len(texts(page, rows)) == len(loci) > 1 and not texts(page, "#table")
+    assert "<b>ssrA" in texts(page, rows)[0] and "covarying knot" in texts(page, rows)[0]
+    assert set(texts(page, "article .badge")[1:]) == {"not significant"}
+    assert page.find_element(By.CSS_SELECTOR, "#genome img").get_property("naturalWidth")
+    by_q, unexplained = page.find_elements(By.CSS_SELECTOR, "[type=checkbox]")
+    by_q.click()
+    assert len(texts(page, rows)) == 1
+    unexplained.click()
+    assert not texts(page, rows)
+    designs = read_table(tmp_path / "results" / "mutations.tsv")
+    assert {(x["locus"], x["set"]) for x in designs} <= {(x["locus"], x["set"]) for x in loci}
+    assert designs and int(loci[0]["hits"]) > 1
 
 
 def test_a_run_without_a_knot_still_has_a_page(show, awkward_results, tmp_path):
@@ -138,4 +165,7 @@ def test_a_run_without_a_knot_still_has_a_page(show, awkward_results, tmp_path):
         (folder / table).write_text("".join((folder / table).open().readlines()[:kept]))
     page = show(folder)
     assert texts(page, "#summary")[0].startswith("0 of 0 sets")
-    assert texts(page, "#shown") == ["No knots"] and len(texts(page, "#problems tbody tr")) == 1
+    assert (
+        texts(page, "#table [role=status]") == ["None"]
+        and len(texts(page, "#problems tbody tr")) == 1
+    )

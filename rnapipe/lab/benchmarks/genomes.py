@@ -1,93 +1,75 @@
-"""Screens of unaligned genomes: what they find, and what they cost. Linux only."""
+"""Screen groups of real genomes: what is found of their known knots, and at what cost. Linux only.
 
-import tempfile
+FOLDER keeps the genomes, which are downloaded from NCBI if they are not there. OUT gets the results
+of each GROUP; by default those are the groups of viruses.
+"""
+
 import time
-from collections import Counter
-from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
 import click
 import numpy as np
-import pandas as pd
 import RNA
 
-from rnapipe import read_sets
+from rnapipe.formats.table import read_table
 from rnapipe.lab.benchmarks.running import run_workflow, with_cpu_seconds
-from rnapipe.lab.simulation.genomes import Planted, plant
-from rnapipe.lab.truth import read_truth
+from rnapipe.lab.known_knots import known_knots, score_screen
+from rnapipe.lab.ncbi import EFETCH, benchmark_groups, fetched
+from rnapipe.support.errors import RnapipeError
 
-FOLDER = click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path)
-_IN_A_GENOME, _FLANK = 8, 300
+_GROUPS = benchmark_groups()
 _SAMPLE = 10_000  # bases, on which ViennaRNA is timed
-
-main = click.Group(help=__doc__)
-
-
-@main.command()
-@click.argument("data", type=FOLDER)
-@click.argument("config", nargs=-1, metavar="[KEY=VALUE]...")
-@click.option("--groups", default=5, show_default=True, help="Of six genomes each.")
-def planted(data: Path, config: tuple[str, ...], groups: int) -> None:
-    """Rfam's knots in evolved genomes. DATA is the benchmark data."""
-    sets = read_truth(data / "rfam" / "detect" / "k6.truth.tsv")
-    families = list({each.family: each for each in sets if each.label == "knot"}.values())
-    order, counts = np.random.default_rng(0).permutation(len(families)), Counter[str]()
-    with tempfile.TemporaryDirectory() as scratch:
-        for group in range(groups):
-            rnas = [families[n] for n in order[group * _IN_A_GENOME :][:_IN_A_GENOME]]
-            genomes, folder = plant(rnas, _FLANK, group), Path(scratch, str(group))
-            genomes.write(folder.with_suffix(".fa"))
-            run_workflow(folder, 2, [f"genomes={folder}.fa", *config])
-            counts.update(_outcomes(genomes.knots, folder / "results"))
-            print((folder / "results" / "summary.txt").read_text().splitlines()[0], flush=True)
-    print(dict(counts))
+_COLUMNS = ("group", "found", "missed", "other loci", "CPU s", "of pfl_fold", "job MB", "work MB")
 
 
-def _outcomes(knots: Sequence[Planted], results: Path) -> Iterator[str]:
-    """Of each planted RNA, and of each other locus. They must share half of the shorter."""
-    called, members = (
-        pd.read_csv(results / f"{x}.tsv", sep="\t") for x in ("pseudoknots", "members")
-    )
-    called = called[called.q_value <= 0.1]
-    hits = called[["set", "knot", "locus"]].merge(members[members.sequence == "genome_1"])
-    found, explained = set(), set()
-    for name, start, stop, _ in knots:
-        shared = np.minimum(hits.end, stop) - np.maximum(hits.start - 1, start)
-        right = hits.locus[2 * shared >= np.minimum(hits.end - hits.start + 1, stop - start)]
-        found |= {name} if len(right) else set()
-        explained |= set(right)
-    yield from ("found" if name in found else "missed" for name in {knot.name for knot in knots})
-    yield from ("other loci" for _ in set(called.locus.dropna()) - explained)
-
-
-@main.command()
-@click.argument("genomes", type=FOLDER)
-@click.argument("out", type=click.Path(resolve_path=True, path_type=Path))
-@click.option("--share", "shares", multiple=True, default=[0.1, 1.0], show_default=True)
-def cost(genomes: Path, out: Path, shares: tuple[float, ...]) -> None:
-    """Against ViennaRNA's local folding of one strand, for the first share of each genome."""
-    records = {
-        path.name.partition(".")[0]: read_sets(path)[0].molecules
-        for path in sorted(genomes.iterdir())
-    }
-    sample = next(iter(records.values()))[0].sequence[:_SAMPLE]
+def pfl_fold_seconds(bases: int) -> float:
+    """What ViennaRNA's local folding of one strand takes: windows of 200, and pairs within 150."""
+    sample = "".join(np.random.default_rng(0).choice(list("ACGU"), _SAMPLE))
     started = time.process_time()
     RNA.pfl_fold(sample, 200, 150, 0.01)
-    per_base = (time.process_time() - started) / len(sample)
-    run_workflow(out / "warm-up", 2, ["outdir=results"])
-    for share in shares:
-        folder, bases = out / f"genomes_{share}", 0
-        folder.mkdir()
-        for name, molecules in records.items():
-            parts = {m.name: m.sequence[: round(share * len(m))] for m in molecules}
-            (folder / f"{name}.fa").write_text("".join(f">{n}\n{x}\n" for n, x in parts.items()))
-            bases += sum(map(len, parts.values()))
-        memory, *cpu = with_cpu_seconds(
-            partial(run_workflow, out / str(share), 2, [f"genomes={folder}"])
-        )
-        print(f"{bases} bases\t{sum(cpu):.0f} s of CPU", end="\t")
-        print(f"{sum(cpu) / per_base / bases:.2f} of pfl_fold's\t{memory:.0f} MB a job", flush=True)
+    return (time.process_time() - started) * bases / _SAMPLE
+
+
+def measured(group: str, config: list[str], folder: Path, cores: int) -> list[object]:
+    """Screen one group. Returns its row of the table."""
+    memory, *cpu = with_cpu_seconds(partial(run_workflow, folder, cores, config))
+    results = folder / "results"
+    found, missed, others = score_screen(known_knots(group), results)
+    bases = sum(int(row["bases"]) for _, row in read_table(results / "genome_coverage.tsv"))
+    kept = {(x := path.stat()).st_ino: x.st_size for path in (results / "work").rglob("*")}
+    cost = round(sum(cpu)), round(sum(cpu) / pfl_fold_seconds(bases), 2)
+    sizes = round(memory), sum(kept.values()) // 1_000_000
+    return [group, ",".join(found), ",".join(missed), len(others), *cost, *sizes]
+
+
+@click.command(help=__doc__)
+@click.argument("folder", type=click.Path(resolve_path=True, path_type=Path))
+@click.argument("out", type=click.Path(resolve_path=True, path_type=Path))
+@click.argument("groups", nargs=-1, type=click.Choice(list(_GROUPS)), metavar="[GROUP]...")
+@click.option("--homologs", type=click.Choice(list(_GROUPS)), help="A group to search for those.")
+@click.option("--config", multiple=True, metavar="KEY=VALUE", help="A further setting.")
+@click.option("--cores", default=2, show_default=True)
+@click.option("--url", default=EFETCH, show_default=True)
+def main(
+    folder: Path,
+    out: Path,
+    groups: tuple[str, ...],
+    homologs: str | None,
+    config: tuple[str, ...],
+    cores: int,
+    url: str,
+) -> None:
+    groups = groups or tuple(name for name, group in _GROUPS.items() if group.in_one_file)
+    try:
+        paths = {x: fetched(_GROUPS[x], folder, url) for x in filter(None, (*groups, homologs))}
+    except RnapipeError as error:
+        raise click.ClickException(str(error)) from None
+    further = [*config, *([f"homologs={paths[homologs]}"] if homologs else [])]
+    print(*_COLUMNS, sep="\t")
+    for group in groups:
+        row = measured(group, [f"genomes={paths[group]}", *further], out / group, cores)
+        print(*row, sep="\t", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,8 +1,6 @@
 import gzip
 import re
 import subprocess
-import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
 from itertools import combinations
 
 import numpy as np
@@ -16,12 +14,13 @@ from rnapipe.lab.measures import compalign, sum_of_pairs
 from rnapipe.lab.rfam.download import download
 from rnapipe.lab.rfam.experiments import align_pair
 from rnapipe.lab.rfam.report import write_report
-from rnapipe.lab.rfam.selection import identities, select
+from rnapipe.lab.rfam.selection import select
 from rnapipe.lab.rfam.summary import detection
+from rnapipe.lab.seeds import identities
 from rnapipe.lab.simulation.family import simulate_family
 from rnapipe.model.structure import knots, nested_part, wuss
 from tests.pairwise.inputs import random_molecule
-from tests.support import needs_program, read_table, snakemake
+from tests.support import needs_program, read_table, serving, snakemake
 
 
 def seed_alignment(name, seed, length, depth, knot):
@@ -55,24 +54,13 @@ def seeds(tmp_path):
 
 @pytest.fixture
 def server(monkeypatch):
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            requests.append(self.path)
-            body = gzip.compress(SEEDS.encode())
-            self.send_response(404 if self.path == "/absent" else 200)
-            self.send_header("Content-Length", str(len(body)))
-            self.end_headers()
-            self.wfile.write(body[:100] if self.path == "/cut" else body)
-
-        def log_message(self, *_):
-            pass
+    def answer(path):
+        requests.append(path)
+        return None if path == "/absent" else gzip.compress(SEEDS.encode())
 
     requests = []
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    with HTTPServer(("127.0.0.1", 0), Handler) as httpd:
-        threading.Thread(target=httpd.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{httpd.server_port}", requests
-        httpd.shutdown()
+    with serving(answer, monkeypatch) as url:
+        yield url, requests
 
 
 def test_families_are_chosen_by_the_papers_rule(seeds):
@@ -102,6 +90,13 @@ def test_the_pair_is_the_least_identical(seeds):
     pair = select(seeds, options(), Settings()).pairs[0]
     assert identity(*pair.alignment.rows) == min(identity(*two) for two in combinations(rows, 2))
     assert identities(pair.alignment)[0, 1] == pytest.approx(identity(*pair.alignment.rows))
+
+
+def test_a_family_is_seen_if_the_model_was_fitted_to_it_or_its_clan(seeds):
+    text = SEEDS.replace("ID =knot$", "ID =knot$\n#=GF AC RF00023")
+    seeds.write_text(text.replace("ID near", "ID near\n#=GF AC RF99999\n#=GF CL CL00001"))
+    families = select(seeds, options(), Settings()).families
+    assert {row.family for row in families if row.seen} == {"=knot$", "near"}
 
 
 def test_seeds_without_a_knot_are_refused(seeds):

@@ -6,12 +6,16 @@ from matplotlib.colors import to_hex, to_rgb
 from matplotlib.patches import PathPatch
 from matplotlib.text import Text
 
+from rnapipe import Molecule
 from rnapipe.model.homologs import MultipleAlignment
 from rnapipe.model.structure import parse_brackets
 from rnapipe.report.figures import style
 from rnapipe.report.figures.alignment import Rows
-from rnapipe.report.figures.genome import Point, draw_genome
+from rnapipe.report.figures.fold import draw_fold
+from rnapipe.report.figures.genome import Presence, Track, draw_screen
 from rnapipe.report.figures.structures import draw_knot
+from rnapipe.report.folds import Fold
+from rnapipe.report.results import Feature, Locus
 from rnapipe.stages.evidence.changes import KINDS
 
 KNOT = parse_brackets("((..[[..))..]]")
@@ -66,13 +70,41 @@ def test_a_rare_insertion_is_left_out_unless_the_first_row_has_it():
         assert structure in shown
 
 
+def locus(chromosome, start, q_value):
+    return Locus("locus1", chromosome, start, start + 40, "+", q_value / 100, "window", 1, q_value)
+
+
 def test_chromosomes_are_side_by_side_in_their_natural_order():
-    points = [Point(name, x, 0.1, "+") for name in ("chr10", "chr2") for x in (5e6, 6e6)]
-    (axes,) = draw_genome(points, [Point("chr2", 5e6, 0.001, "-", "locus1")], 0.05).axes
-    assert [tick.get_text() for tick in axes.get_xticklabels()] == ["chr2", "chr10"]
-    x = axes.lines[0].get_xdata()
-    assert x[2] < x[3] < x[0] < x[1]
-    assert axes.lines[1].get_xydata().tolist() == [[x[2], 3]]
+    loci = [locus("chr10", 500, 0.01), locus("chr2", 500, 0.5)]
+    track = Track("", {"chr10": (1, 1000), "chr2": (1, 1000)}, loci, [])
+    above, below = draw_screen([track], Presence([], {}), 0.1).axes
+    assert [tick.get_text() for tick in below.get_xticklabels()] == ["chr2", "chr10"]
+    (on_2, weak), (on_10, strong) = above.collections[1].get_offsets()
+    assert on_2 < 1000 < on_10 and (weak, strong) == (0.5, 0.01)
+    assert above.lines[0].get_ydata() == [0.1, 0.1]
+
+
+@pytest.mark.parametrize(("length", "panels"), [(6000, 3), (2_000_000, 5)])
+def test_a_locus_is_shown_among_named_genes_in_a_genome_of_any_size(length, panels):
+    found, genes = locus("a", 2000, 0.01), [Feature("a", "CDS", 100, 1990, "+", "replicase")]
+    track = Track("genome", {"a": (1, length)}, [found], genes)
+    drawn = draw_screen([track], Presence(["genome", "other"], {found: {"genome": 1}}), 0.1)
+    assert len(drawn.axes) == panels
+    assert {"replicase", "other"} <= {text.get_text() for text in drawn.findobj(Text)}
+
+
+def test_a_long_subtitle_breaks_between_its_parts_and_elides_no_number():
+    parts = ["x" * 60, "p = 0.00015", "y" * 40, "q = 0.025"]
+    drawn = draw_knot(aligned(ROWS), dict.fromkeys(KNOT, 1), KNOT, ("title", " · ".join(parts)))
+    lines = [text.get_text() for text in drawn.findobj(Text)][1:3]
+    assert " · ".join(lines).split(" · ") == parts
+
+
+def test_the_letters_of_a_long_fold_stay_legible():
+    structure = "((..[[..))..]]" + ("((((....))))" + "." * 30) * 12
+    molecule = Molecule.from_dot_bracket("A" * len(structure), structure)
+    texts = draw_fold(Fold.of(molecule), ("title", "details")).findobj(Text)
+    assert min(text.get_fontsize() for text in texts) >= 4
 
 
 @pytest.mark.parametrize("kind", ["svg", "pdf", "png"])

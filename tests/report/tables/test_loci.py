@@ -3,19 +3,20 @@ from tempfile import TemporaryFile
 import numpy as np
 import pytest
 
-from rnapipe.formats.annotation import Gene
+from rnapipe.model.genes import Gene
 from rnapipe.report.tables import ranking
 from rnapipe.report.tables.columns import KnotRow, SetRow
-from rnapipe.report.tables.genes import follows_stop_codon, name_at
+from rnapipe.report.tables.genes import follows_stop_codon, name_at, rna_at
 from rnapipe.report.tables.places import Place, slippery_site
 from rnapipe.stages.evidence.findings import Knot, Member
 from tests.support import homolog_set
 
 OK = SetRow("window", "ok", "", *[None] * 6, "file")
+KIND_OF = {"+": "noncoding", "-": "antisense"}
 GENES = [
-    Gene("CDS", "gag", 100, 400, "+", (400,)),
-    Gene("CDS", "pol", 500, 900, "+", (900,)),
-    Gene("CDS", "asp", 600, 700, "-", (600,)),
+    Gene("CDS", "gag", ((100, 400),), "+"),
+    Gene("CDS", "pol", ((500, 900),), "+"),
+    Gene("CDS", "asp", ((600, 700),), "-"),
 ]
 
 
@@ -23,14 +24,20 @@ def place(start, stop, strand="+", source="a"):
     return Place(source, source, start, stop, strand, frozenset([start, start + 1, stop - 1]))
 
 
-def loci(*hits, windows=100):
-    """Each hit is a p-value and then its places."""
+def loci(*hits, windows=100, kinds=None, sets=0):
+    """Each hit is a p-value and then its places. `sets` are plain ones with a sure knot."""
     with TemporaryFile() as file:
-        tested = ranking.Tested(file)
+        tested, row = (
+            ranking.Tested(file),
+            KnotRow("w", 1, 0, 1e-9, None, "H-type", *[0] * 6, False),
+        )
+        for _ in range(sets):
+            tested.add(OK, [(row, [])], ranking.ONE_SET)
         for p_value, *places in hits:
-            row = KnotRow("window", 1, -np.log(p_value), p_value, None, "H-type", *[0] * 6, False)
-            tested.add(OK, [(row, places)], window=True)
-        tested.windows = windows
+            kind = KIND_OF[places[0].strand] if kinds else ""
+            knot = row._replace(score=-np.log(p_value), p_value=p_value, kind=kind)
+            tested.add(OK, [(knot, places)], ranking.Tests("screen", {}))
+        tested.pools["screen"].update(kinds or {"": windows})
         return ranking.Ranking(tested, 0.05, {}).loci
 
 
@@ -51,16 +58,46 @@ def test_a_locus_is_on_the_first_genome_that_has_it():
     assert (locus.chromosome, locus.start, locus.p_value) == ("a", 101, 0.001)
 
 
-@pytest.mark.parametrize("power", [1, 0.6], ids=["uniform", "conservative"])
-def test_q_values_hold_where_each_chance_knot_is_in_several_windows(power):
+def test_a_locus_lists_its_place_in_each_genome_and_its_copies():
+    first, copy, other = place(100, 140), place(900, 940), place(7, 47, "-", "b")
+    (locus,) = loci((0.001, first, other), (0.01, copy, other))
+    assert locus.found_in == "a:101-140(+); b:8-47(-); a:901-940(+)"
+
+
+def test_unrelated_sets_do_not_make_a_locus_significant():
+    hit = 0.004, place(100, 140)
+    assert loci(hit)[0].q_value == loci(hit, sets=50)[0].q_value == 0.4
+
+
+def test_a_mirror_image_does_not_win_a_locus_on_the_strand_that_is_not_read():
+    hits = (0.001, place(100, 140, "-")), (0.004, place(100, 140))
+    (locus,) = loci(*hits, kinds={"noncoding": 10, "antisense": 90})
+    assert (locus.strand, locus.hits) == ("+", 2)
+    assert locus.q_value == pytest.approx(0.004 * 10 / (0.55 / 0.6), rel=1e-3)
+
+
+def test_the_weights_of_the_kinds_have_a_mean_of_one():
+    tests = {"noncoding": 12, "gene": 400, "antisense": 430, "recoding site": 3}
+    weights = ranking.weights(tests)
+    assert np.average([weights[x] for x in tests], weights=list(tests.values())) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("planted", [0, 5])
+def test_q_values_hold_where_each_chance_knot_is_in_several_windows(planted):
     random, false_shares, found = np.random.default_rng(0), [], 0
-    for _ in range(150):
-        p_values = [*[4e-4] * 5, *random.random(100) ** power]
-        hits = [(p, place(1000 * n, 1000 * n + 50)) for n, p in enumerate(p_values) if p < 0.3]
-        called = [x.start for x in loci(*hits * 3, windows=10_000) if x.q_value <= 0.1]
-        false_shares.append(sum(start > 5000 for start in called) / max(len(called), 1))
-        found += sum(start < 5000 for start in called)
-    assert np.mean(false_shares) < 0.12 and found == 5 * 150
+    for _ in range(200):
+        p_values = [*[1e-4] * planted, *random.random(100)]
+        hits = [(p, place(1000 * n, 1000 * n + 50)) for n, p in enumerate(p_values) if p < 0.1]
+        called = [x.start for x in loci(*hits * 3, windows=3 * len(p_values)) if x.q_value <= 0.1]
+        false_shares.append(sum(start > 1000 * planted for start in called) / max(len(called), 1))
+        found += sum(start < 1000 * planted for start in called)
+    assert 0 < np.mean(false_shares) < 0.1 and found == planted * 200
+
+
+def test_an_annotated_rna_explains_a_locus_that_it_overlaps_by_half():
+    genes = [*GENES, Gene("RNA", "tmRNA", ((1000, 1350),), "-")]
+    spans = (1100, 1150), (1340, 1400), (200, 260)
+    assert [rna_at(genes, place(*span)) for span in spans] == ["tmRNA", None, None]
 
 
 @pytest.mark.parametrize(

@@ -5,10 +5,10 @@ from rnapipe import HomologSet, Settings
 from rnapipe.model.forest import Forest
 from rnapipe.model.homologs import MultipleAlignment
 from rnapipe.stages.analysis import run_stages
-from rnapipe.stages.consensus.column_pairs import ANY_KNOT, measure_pairs
+from rnapipe.stages.consensus.column_pairs import ANY_KNOT
 from rnapipe.stages.evidence.classifier import THEMES
 from rnapipe.stages.evidence.features import FEATURES
-from rnapipe.stages.evidence.knotted_structure import KnotSearch
+from rnapipe.stages.evidence.searches import KnotSearch
 from rnapipe.support.parameters import fitted
 from tests.support import homolog_set
 
@@ -53,9 +53,8 @@ def test_the_features_of_a_plain_knot():
     molecules = homolog_set(*rows).molecules[::-1]
     alignment = MultipleAlignment(("s1", "s0"), rows[::-1], (0, 0))
     foldings = run_stages(HomologSet("set", molecules, alignment), Settings(), ["fold"]).fold
-    measured = measure_pairs(alignment, [folding.views for folding in foldings])
-    search = KnotSearch(measured, [27, 27], ANY_KNOT)
-    described = (dict(zip(NAMES, row, strict=True)) for row in search.features)
+    search = KnotSearch(alignment, foldings, ANY_KNOT)
+    described = (dict(zip(NAMES, row, strict=True)) for row in search.candidates.features)
     found = next(each for each in described if (each["helix pairs"], each["stem pairs"]) == (4, 5))
     expected = {"span": 27, "first loop": 2, "middle loop": 1, "last loop": 6, "loops A": 1}
     expected |= {"helix GC": 0.75, "stem GC": 0.9, "helix compensated": 0.5**0.5, "helix first": 0}

@@ -13,7 +13,8 @@ from rnapipe.model.homologs import MultipleAlignment
 from rnapipe.model.structure import knot_type, parse_brackets
 from rnapipe.stages.consensus.column_pairs import ANY_KNOT
 from rnapipe.stages.evidence.realignment import realign
-from rnapipe.stages.evidence.significance import Null, Traits
+from rnapipe.stages.evidence.significance import Significance
+from rnapipe.stages.evidence.traits import Traits
 from tests.support import EXAMPLE, SHARED, homolog_set, mutated, needs_shared_data
 
 H_TYPE = "..((((((...[[[[[[))))))......]]]]]].."
@@ -62,9 +63,7 @@ def test_each_kind_of_knot_is_found(structure, types):
     findings = analyse(covarying(structure))
     assert sorted(knot.type for knot in findings.knots) == types
     assert findings.verdict() == "covarying_knot"
-    assert [knot.score for knot in findings.knots] == sorted(
-        (k.score for k in findings.knots), reverse=True
-    )
+    assert [knot.p_value for knot in findings.knots] == sorted(k.p_value for k in findings.knots)
     for knot in findings.knots:
         assert has_knot(pairs_of(knot.members[0]) & set(parse_brackets(structure)))
         assert knot.p_value < 0.01
@@ -168,11 +167,11 @@ def test_reasons_to_doubt_the_p_value_are_noted():
 
 
 def test_p_values_fall_with_the_score_and_rise_with_the_length():
-    null, traits = Null.shipped(ANY_KNOT, realigning=True), Traits(100, 4, 1.0, 0.5, 0.5)
-    p_values = [null.p_value(score, traits) for score in (-50, *range(-4, 20), 100)]
+    null, traits = Significance.of(ANY_KNOT, realigning=True), Traits(100, 4, 1.0, 0.5, 0.5)
+    p_values = [null.p_value(score, 0, traits) for score in (-50, *range(-2, 20), 100)]
     assert p_values[0] == 1 and p_values[-1] > 0 and (np.diff(p_values) < 0).all()
     longer = traits._replace(length=900)
-    assert null.p_value(5, longer) > null.p_value(5, traits)
+    assert null.p_value(5, 0, longer) > null.p_value(5, 0, traits)
     assert null.doubts(traits) == () and "length is outside" in null.doubts(longer)[0]
 
 

@@ -13,7 +13,7 @@ from rnapipe.stages.consensus.nested_folding import (
     stacking_links,
     trace,
 )
-from rnapipe.stages.evidence.crossing_helices import Search, find_crossings
+from rnapipe.stages.evidence.crossing_helices import SearchSpace, find_crossings
 from tests.reference.folding import all_structures
 
 WIDTH = 26
@@ -82,7 +82,7 @@ def test_the_gain_of_a_helix_agrees_with_enumeration(local):
         variation = np.random.default_rng(seed).random(len(landscape.pairs))
         stability = variation[::-1].copy()
         taken = np.zeros(WIDTH, bool)
-        search = Search(landscape.graph, variation, stability, 0.7, 0.4, taken, local)
+        search = SearchSpace(landscape.graph, variation, stability, 0.7, 0.4, taken, local)
         crossings, rival = find_crossings(search, 6)
         assert rival.score == pytest.approx(landscape.best())
         if not crossings:

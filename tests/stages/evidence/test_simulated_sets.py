@@ -2,7 +2,6 @@ from itertools import islice
 
 import numpy as np
 import pytest
-from rnapipe.stages.evidence.mimics import mimics
 
 from rnapipe import Settings, analyse, read_sets
 from rnapipe.lab.simulation.family import simulate_family
@@ -11,6 +10,7 @@ from rnapipe.model.structure import nested_part
 from rnapipe.stages.consensus.phylogeny import build_tree, differences
 from rnapipe.stages.evidence.confirmation import confirm
 from rnapipe.stages.evidence.findings import Background
+from rnapipe.stages.evidence.simulated_sets import simulated_sets
 from tests.support import EXAMPLE
 
 FAMILY = simulate_family(3, length=200, depth=8, height=0.3, gc=0.65, knot=True)
@@ -27,7 +27,10 @@ def corona():
 def test_mimics_keep_everything_but_the_knot():
     real = TEMPLATE.alignment.codes()
     drawn = np.array(
-        [m.alignment.codes() for m in islice(mimics(TEMPLATE, np.random.default_rng(0)), 30)]
+        [
+            m.alignment.codes()
+            for m in islice(simulated_sets(TEMPLATE, np.random.default_rng(0)), 30)
+        ]
     )
 
     def pairing(pairs):
@@ -45,10 +48,10 @@ def test_mimics_keep_everything_but_the_knot():
     assert pairing(np.array(sorted(set(FAMILY.pairs) - set(nested_part(FAMILY.pairs))))) < 0.5
 
 
-def test_a_hit_that_mimics_match_loses_its_verdict_early(corona):
+def test_a_hit_that_simulated_sets_match_loses_its_verdict_early(corona):
     findings = analyse(corona)
-    scores = iter([findings.knots[0].score, -99] * 50)
-    refuted = confirm(findings, TEMPLATE, lambda _: next(scores), most=100)
+    p_values = iter([findings.p_value, 1.0] * 50)
+    refuted = confirm(findings, TEMPLATE, lambda _: next(p_values), most=100)
     assert refuted.simulated == (19, 10)
     assert (refuted.p_value, refuted.verdict()) == (10 / 19, "no_knot")
 

@@ -1,41 +1,20 @@
 """From files of genomes to windows and sets, in this process."""
 
-import gzip
-
 import numpy as np
 import pytest
 
 from rnapipe import Settings
 from rnapipe.formats.input_files import list_sources
 from rnapipe.model.alphabet import reverse_complement
-from rnapipe.stages.gather.catalogue import write_catalogue
 from rnapipe.stages.gather.sources import genome_sources
-from rnapipe.stages.gather.stage import gather
 from rnapipe.stages.gather.synteny import compare_genomes
-from rnapipe.stages.read.gathered import Gathered
-from rnapipe.stages.read.sets import read_entries
+from tests.stages.gather.inputs import fasta, read_genomes
 from tests.support import mutated, random_sequence
-
-FORWARD = Settings(strands="forward", long_span=0)
 
 
 @pytest.fixture
 def random():
     return np.random.default_rng(0)
-
-
-def fasta(path, **records):
-    text = "".join(f">{name}\n{bases}\n" for name, bases in records.items())
-    path.write_bytes(gzip.compress(text.encode()) if path.suffix == ".gz" else text.encode())
-    return path
-
-
-def read_genomes(genomes, settings=FORWARD, queries=()):
-    entries = list_sources(queries)
-    sources = genome_sources(entries, [genomes], settings.max_length)
-    catalogue = write_catalogue(genomes.parent / "catalogue", sources, entries, settings.reference)
-    gathered = Gathered(catalogue, [gather(catalogue, settings, x) for x in catalogue.tasks()])
-    return list(read_entries(entries, settings, gathered)), gathered.survey()
 
 
 def mates(first, second):

@@ -191,3 +191,16 @@ def test_the_reported_cases_give_the_clean_result(path):
     found, expected = analyse(homologs), analyse(original)
     assert found.p_value < 0.05 and list(members(found)) == list(members(expected))
     assert found.p_value == expected.p_value or path.stem in ("inosine", "question_mark")
+
+
+def test_unrelated_flanks_are_cut_off_and_positions_count_as_given(clean):
+    random = np.random.default_rng(0)
+    loose = {
+        name: bases.join(random_sequence(random, random.integers(50, 100)) for _ in range(2))
+        for name, bases in CLEAN.items()
+    }
+    found = findings(loose)
+    assert "unrelated flanks were cut off" in found.notes[0] and found.p_value < 0.05
+    assert findings(loose, cut_flanks=False).notes == ()
+    for name, member in members(found).items():
+        assert member.bases == loose[name][member.start : member.stop] == members(clean)[name].bases

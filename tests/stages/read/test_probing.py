@@ -43,12 +43,57 @@ def test_a_sheet_gives_data_to_the_first_member_or_to_those_that_it_names(sheet)
     assert data("x", "", x=as_map(A, 1)) == [1, None]
     assert data("x;y", "a;b", y=as_map(B, 2)) == [1, 2]
     assert data("y;z", "b", z=as_map(B, 3)) == [None, 2.5]
+    assert data("y;z;w", "b", w=as_map(B, 7)) == [None, 4]
+
+
+@pytest.mark.parametrize(("before", "part", "after"), [("UUAUU", A, "CCUCC"), ("", A[4:24], "")])
+def test_a_profile_with_primers_or_of_an_amplicon_is_placed_by_its_bases(
+    sheet, before, part, after
+):
+    rows = enumerate(before + part + after, 1)
+    text = "".join(f"{n} {base} {0.9 if base == 'G' else 0.5}\n" for n, base in rows)
+    values = read_sets(sheet("x", "", x=text))[0].molecules[0].reactivities
+    assert sum(x is not None for x in values) == len(part)
+    assert all(x in (None, 0.9 if base == "G" else 0.5) for base, x in zip(A, values, strict=True))
+
+
+def test_dms_data_say_nothing_of_g_and_u(sheet):
+    xml = f'<data reactive="AC"><transcript><sequence>{A}</sequence><reactivity>'
+    xml += (
+        ",".join("1" if base in "AC" else "0" for base in A) + "</reactivity></transcript></data>"
+    )
+    values = read_sets(sheet("x", "", x=xml))[0].molecules[0].reactivities
+    assert values == tuple(1 if base in "AC" else None for base in A)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "variableStep chrom=a\n2 0.5\n3 0.5\n4 1\n",
+        "track type=wiggle_0\nfixedStep chrom=a start=2 step=1\n0.5\n0.5\n1\n",
+        "a\t1\t3\t0.5\na\t3\t4\t1\n",
+    ],
+    ids=["variable", "fixed", "bedGraph"],
+)
+def test_tracks_count_their_positions_as_their_formats_do(sheet, text):
+    values = read_sets(sheet("x", "", x=text))[0].molecules[0].reactivities
+    assert values == (None, 0.5, 0.5, 1, *[None] * (len(A) - 4))
+
+
+def test_raw_mutation_rates_are_normalised(sheet):
+    text = "".join(f"{n} {0.02 if n % 2 else 0.002}\n" for n in range(1, len(A) + 1))
+    values = read_sets(sheet("x", "", x=text))[0].molecules[0].reactivities
+    assert values[:2] == pytest.approx((1, 0.1))
 
 
 @pytest.mark.parametrize(
     ("text", "probed", "message"),
     [
-        (as_map(A[:-1]), "", "it has 27 positions, but 'a' has 28 bases"),
+        (
+            "".join(f"{n} 0.5\n" for n in range(1, 28)),
+            "",
+            "it has 27 positions, but 'a' has 28 bases",
+        ),
         ("1 0.5\n40 0.1\n", "b", "it has 40 positions, but 'b' has 25 bases"),
         (as_map("GGCGU" + A[5:]), "a", "it has U at position 5, where 'a' has A"),
         (as_map(A), "c", "it is for 'c', but no set"),
@@ -74,7 +119,7 @@ def test_a_window_gets_its_part_of_a_genome_on_the_probed_strand_only(tmp_path):
         real = row.strand == "+" and not reading.site.control
         assert a.reactivities is None
         assert b.reactivities == (tuple((x + 1) / 1000 for x in row.positions) if real else None)
-    (tmp_path / "b.map").write_text(as_map(rows[1][:1100]))
+    (tmp_path / "b.map").write_text("".join(f"{n} 0.5\n" for n in range(1, 1101)))
     with pytest.raises(RnapipeError, match="1100 positions, but 'b' has 1200"):
         list(read_entries([Entry(tmp_path / "long.fa")], settings))
 
