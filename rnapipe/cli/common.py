@@ -65,7 +65,7 @@ def read_rnas(path: Path, namer: Namer, fold: bool) -> list[Molecule]:
 
 
 def with_structure(rna: Given, path: Path) -> Molecule:
-    """Its own, or else its thresholded pair probabilities, which a dot plot may have given."""
+    """The RNA with its own structure, or else its thresholded pair probabilities."""
     molecule = rna.molecule
     if not rna.bare and molecule.probabilities is None:
         return molecule

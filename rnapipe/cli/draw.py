@@ -150,7 +150,7 @@ def _one_rna(path: Path, name: str | None) -> Drawing:
 
 
 def _written_pair(paths: Sequence[Path], pair: tuple[str, str] | None) -> Drawing | None:
-    """Of a Stockholm file whose alignments each have two rows and a consensus."""
+    """The drawing of a Stockholm file whose alignments each have two rows and a consensus."""
     from rnapipe.report.figures.structures import draw_pair
 
     path, found = paths[0], list[Block]()

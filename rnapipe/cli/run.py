@@ -178,7 +178,7 @@ def _default_paths() -> dict[str, Any]:
 
 
 def _anchored(config: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """With absolute paths, because Snakemake will start in the output folder."""
+    """The config with absolute paths, because Snakemake will start in the output folder."""
 
     def absolute(value: Any) -> Any:
         if isinstance(value, list):

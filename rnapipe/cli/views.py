@@ -33,18 +33,18 @@ class Aligned(NamedTuple):
         return self.in_columns(0, (pair for pair, _ in self.result.matched_arcs))
 
     def supersequence(self) -> tuple[str, str] | None:
-        """Its bases and its structure."""
+        """The bases and the structure of the supersequence, if there is one."""
         common = self.result.supersequence
         return None if common is None else (common.sequence, common.to_dot_bracket())
 
     def confidence(self) -> str | None:
-        """As in HMMER's PP lines: tenths, and * from 0.95 on."""
+        """Each column's confidence as in HMMER's PP lines: tenths, and * from 0.95 on."""
         if self.result.confidence is None:
             return None
         return "".join("0123456789*"[int(10 * each + 0.5)] for each in self.result.confidence)
 
     def structure(self, side: int) -> list[Pair]:
-        """In columns. Of alternative pairs, only those that were matched can be drawn."""
+        """One RNA's pairs, in columns. Of alternative pairs, only the matched ones can be drawn."""
         molecule = (self.a, self.b)[side]
         return (
             self.in_columns(side, molecule.pairs)

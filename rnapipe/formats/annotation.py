@@ -90,7 +90,7 @@ def _in_flat_file(kind: str, path: Path) -> Iterator[tuple[str, Gene]]:
 
 
 def _most_specific(genes: Sequence[Gene]) -> list[Gene]:
-    """Without each `gene` feature in which a CDS or an RNA of its strand starts."""
+    """The genes, without each `gene` feature in which a CDS or an RNA of its strand starts."""
     starts = {
         strand: sorted(
             min(x.spans)[0] for x in genes if x.kind != UNSPECIFIED and x.strand == strand

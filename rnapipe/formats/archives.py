@@ -24,7 +24,7 @@ def is_archive(path: Path) -> bool:
 
 
 def unpacked_size(path: Path) -> int:
-    """In bytes: what a zip archive declares, or a guess for any other."""
+    """An archive's size in bytes: what a zip archive declares, or a guess for any other."""
     with suppress(OSError, zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
         return min(sum(member.file_size for member in archive.infolist()), MAX_UNPACKED)
     return 4 * path.stat().st_size

@@ -29,7 +29,7 @@ _TABLES = {*range(1, 7), *range(9, 17), *range(21, 34)}  # NCBI's genetic codes
 
 
 def kind_of(feature_type: str, facts: Mapping[str, str]) -> str | None:
-    """None for a feature that says nothing of a knot's place."""
+    """The kind of gene that a feature is, or None if it says nothing of a knot's place."""
     name = feature_type.lower()
     if name in _IF_FROM_RFAM:
         return RNA if any(map(_RNA_WORDS.search, facts.values())) else None
@@ -44,7 +44,7 @@ def name_in(facts: Mapping[str, str]) -> str:
 def gene_of(
     feature_type: str, facts: Mapping[str, str], spans: Sequence[Span], strand: str
 ) -> Gene:
-    """From a feature of a known kind. Raises ValueError for a genetic code that does not exist."""
+    """The gene of a feature of a known kind. Raises ValueError for an unknown genetic code."""
     kind, note = kind_of(feature_type, facts), facts.get("Note") or facts.get("note", "")
     assert kind
     name = _UTRS.get(feature_type.lower()) or name_in(facts)

@@ -51,7 +51,7 @@ def read_flat_file(kind: str, path: Path, lines: Iterable[Line], most: int | Non
 def flat_records(
     kind: str, path: Path, lines: Iterable[Line], with_features: bool = False
 ) -> Iterator[Lines]:
-    """Without the rest of their annotation, which is slow to parse and often faulty."""
+    """The lines of each record, without the other annotation, which is slow and often faulty."""
     rest = iter(lines)
     kept_from = (_SEQUENCE[kind], *[_FEATURES[kind]] * with_features)
     for number, line in rest:

@@ -38,7 +38,7 @@ class _Row(NamedTuple):
 
 
 def is_gff(head: Lines) -> bool:
-    """By its version line, or by a first row of eight columns with numbers in place."""
+    """Whether a file starts with a version line, or a row of eight columns with its numbers."""
     rows = (line for _, line in head if not line.startswith("#"))
     versioned = any(line.startswith(("##gff-version", "#gtf-version")) for _, line in head[:1])
     return versioned or _is_row(next(rows, "").split("\t"))
@@ -70,7 +70,7 @@ def read_gff(path: Path) -> Iterator[tuple[str, Gene]]:
 
 
 def _rows(path: Path) -> Iterator[_Row]:
-    """Those of the features that are kept, and of their transcripts and records."""
+    """The rows of the features that are kept, and of their transcripts and records."""
     lines = takewhile(lambda line: not line[1].startswith(("##FASTA", ">")), stream_lines(path))
     sound = 0
     for number, line in (each for each in limited(path, lines) if not each[1].startswith("#")):
@@ -132,7 +132,7 @@ def _gene(first: _Row, rows: Sequence[_Row], parents: dict[str, _Row], circle: i
 
 
 def _from_5_to_3(rows: Sequence[_Row], circle: int | None) -> list[_Row]:
-    """By position, unless the feature passes the origin. Tools differ in the order of its rows."""
+    """A feature's rows from 5' to 3', also across the origin. Tools differ in their order."""
     ranked = sorted(rows, key=lambda row: row.span)
     if len(ranked) > 1 and ranked[0].span[0] == 0:
         listed_so = rows[0].strand == "+" and rows[0] is not ranked[0]

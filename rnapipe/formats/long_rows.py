@@ -22,7 +22,7 @@ class Scratch:
         return file
 
     def write(self, data: bytes | bytearray) -> int:
-        """Returns where the data is."""
+        """Append data to the file, and return where it is."""
         try:
             offset = self._file.tell()
             while data:

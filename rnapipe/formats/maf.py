@@ -70,7 +70,7 @@ def _block(path: Path, lines: Sequence[Line]) -> PlacedBlock:
 
 
 def placed_row(fields: Sequence[str], path: Path, line: int, flaws: Flaws) -> PlacedRow:
-    """From source, start, size, strand, the source's size, and text."""
+    """A row from MAF's fields: source, start, size, strand, the source's size, and text."""
     try:
         source, start, size, strand, total, text = fields
         first, count, length = int(start), int(size), int(total)

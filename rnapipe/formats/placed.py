@@ -21,7 +21,7 @@ class PlacedRow(NamedTuple):
 
     @property
     def chromosome(self) -> str:
-        """As a genome browser has it: mm9.chr10 is chr10."""
+        """The source's name as a genome browser has it: mm9.chr10 is chr10."""
         within = self.source.startswith((f"{self.species}.", f"{self.species}#"))
         return self.source[len(self.species) + 1 :] if within else self.source
 

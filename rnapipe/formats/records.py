@@ -55,7 +55,7 @@ class Record:
             raise FileError(path, cause, self.structure_line) from None
 
     def molecule(self, path: Path, consensus: Sequence[Pair] = ()) -> Molecule:
-        """With its own structure, or else with those of the consensus pairs that it has."""
+        """The record's RNA, with its own structure or else the consensus pairs that it has."""
         text = self.row.text
         sequence, chances = text.replace("-", ""), self.probabilities
         if chances is not None:
@@ -135,7 +135,10 @@ class Block:
             self.flaws.add(FileError(path, cause, dotted[0].line), "a dot was read as that base")
 
     def consensus_pairs(self, path: Path) -> list[Pair]:
-        """Of all the lines. R-scape lists triples there too: the first to pair a column wins."""
+        """The pairs of all SS_cons lines.
+
+        R-scape lists triples too: the first to pair a column wins.
+        """
         pairs: list[Pair] = []
         for tag in sorted(self.consensus, key=lambda tag: (len(tag), tag)):
             paired = {column for pair in pairs for column in pair}
@@ -174,7 +177,7 @@ def check_count(count: int, most: int | None, path: Path, line: int) -> None:
 
 
 def file_stem(path: Path) -> str:
-    """As the name of a sequence."""
+    """A file's name without its endings, to serve as the name of a sequence."""
     return "_".join(Path(path.name.removesuffix(".gz")).stem.split())
 
 

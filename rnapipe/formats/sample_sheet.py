@@ -32,7 +32,10 @@ class Entry(NamedTuple):
 
 
 def list_probing(folder: Path, files: str, sequences: str) -> tuple[Probed, ...]:
-    """From two lists with semicolons between their items. One sequence may have all the files."""
+    """The probing data of two lists with semicolons between items.
+
+    One sequence may have all files.
+    """
     paths, names = (
         [x.strip() for x in text.split(";") if x.strip()] for text in (files, sequences)
     )

@@ -83,7 +83,7 @@ def with_id(stockholm: str, name: str, ids: Namer) -> str:
 
 
 def row_names(names: Iterable[str]) -> list[str]:
-    """As they are written. One that starts like mark-up would be read as mark-up."""
+    """The names as Stockholm can hold them. One that starts like mark-up would be read as that."""
     namer = Namer()
     return [namer.unique(re.sub(r"\s|^(?=#|//|$)", "_", name)) for name in names]
 

@@ -77,7 +77,7 @@ def joined(pieces: Iterable[Line]) -> Iterator[Line]:
 
 
 def stream_pieces(path: Path) -> Generator[Line, None, None]:
-    """As `stream_lines`, but a long line comes in several pieces that share its number."""
+    """A file's lines, of which a long one comes in several pieces that share its number."""
     try:
         with path.open("rb") as raw:
             file: Any = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == _GZIP_MAGIC else raw
@@ -126,7 +126,7 @@ def _pieces(path: Path, file: Iterable[str]) -> Iterator[Line]:
 
 
 def first_lines(path: Path, count: int) -> Lines:
-    """None if the file cannot be read: reading all of it will say why."""
+    """A file's first lines, or none if it cannot be read: reading all of it will say why."""
     try:
         with closing(stream_pieces(path)) as lines:
             return list(islice(lines, count))

@@ -131,7 +131,10 @@ def stage(
     output: Path,
     inputs: tuple[Path, ...],
 ) -> None:
-    """With settings to run `ahead` with, the later stages are left ready for their jobs to take."""
+    """Run the stage NAME on one shard.
+
+    With --ahead, also prepare the later ones: see `run_ahead`.
+    """
     if copy_if_known(name, inputs[0], output, settings):
         return
     with frozen():

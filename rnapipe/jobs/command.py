@@ -22,7 +22,7 @@ output_option = click.option("--output", required=True, type=PATH)
 
 @contextmanager
 def frozen() -> Iterator[None]:
-    """For imports, which make many objects and no garbage.
+    """Suspend garbage collection for imports, which make many objects and no garbage.
 
     The collector then never scans those: not as they are made, nor at exit, nor in workers,
     whose scans would copy the pages they share.

@@ -27,7 +27,7 @@ _ROWS = ("GCGCAAGGUCAAGCGCAAAAGACC", "GCGGAAGGUCAACCGCAAAAGACC", "GCACAAGGCCAAGU
 
 
 def compile_kernels(samples: Path, workers: int) -> None:
-    """Also writes a small set with its results, on which a job loads its kernels."""
+    """Compile the default kernels, and write a small analysed set on which a job loads them."""
     parts: list[Callable[[], None]] = [_align, _evidence, _fold]
     for _ in on_workers(call, parts, min(workers, len(parts))):
         pass
@@ -36,7 +36,7 @@ def compile_kernels(samples: Path, workers: int) -> None:
 
 
 def compile_exact_aligners(method: str) -> None:
-    """For `strategy: candidates`, and for any `method` but auto."""
+    """Compile the kernels of `strategy: candidates`, and of any `method` but auto."""
     homologs = _example("simulated_knot_1")  # divergent enough for them to prune and branch
     for strategy in ("combined", "candidates"):
         analyse(homologs, Settings(strategy=strategy, method=method))
@@ -63,7 +63,7 @@ def _evidence() -> None:
 
 
 def _given() -> HomologSet:
-    """With its structures and alignment, so that a later stage need not wait for those before."""
+    """A set that brings its structures and alignment, so that a later stage need not wait."""
     molecules = tuple(Molecule.from_dot_bracket(row, _KNOT, name=row) for row in _ROWS)
     return HomologSet("given", molecules, MultipleAlignment(_ROWS, _ROWS, (0,) * len(_ROWS)))
 

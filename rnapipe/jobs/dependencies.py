@@ -27,7 +27,7 @@ FIRST_READ_BY = {
 
 
 def keys_read_by(stage: str) -> list[str]:
-    """Or by a stage before it."""
+    """The settings that a stage, or any stage before it, reads."""
     stages = list(FIRST_READ_BY)
     last = stages.index("align" if stage == "consensus" else stage)
     return [key for name in stages[: last + 1] for key in FIRST_READ_BY[name]]

@@ -62,7 +62,7 @@ Record = dict[str, str]  # the digest of each file, by its path within the resul
 
 
 def refuse_foreign(outdir: Path, groups: Iterable[str], new: Collection[str] = ()) -> None:
-    """Raises FileError for the first file that is in the way of these groups, and is not ours.
+    """Raise FileError for the first file that is in the way of these groups, and is not ours.
 
     Within one of the groups' folders, only a file that has a `new` file's name is in the way.
     """
@@ -95,7 +95,7 @@ def is_claimed(outdir: Path) -> bool:
 
 
 def claim(outdir: Path) -> None:
-    """For one that passed `refuse_foreign`, before anything is written to it."""
+    """Mark a folder as a run's, after it has passed `refuse_foreign` and before any writing."""
     (outdir / _RECORDS).mkdir(parents=True, exist_ok=True)
 
 

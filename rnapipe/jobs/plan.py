@@ -85,7 +85,7 @@ class Plan:
 
     @classmethod
     def from_config(cls, config: Mapping[str, Any], workdir: Path = Path()) -> "Plan":
-        """Raises RnapipeError for a wrong key or value, or for input that is not there."""
+        """The plan of a config. Raises RnapipeError for a wrong key or value, or missing input."""
         # Snakemake does not read a module's own config file.
         defaults = yaml.safe_load(DEFAULT_CONFIG.read_bytes())
         config = defaults | {key: as_intended(key, value) for key, value in config.items()}
@@ -171,7 +171,7 @@ class Plan:
 
     @property
     def tabulated_stages(self) -> tuple[str, ...]:
-        """Those whose shards the tables are made from. Only genomes can make a set deeper."""
+        """The stages whose shards the tables are made from. Only genomes can make a set deeper."""
         deepened = bool(self.genome_bytes) and self.settings.deepen
         return "read", "fold", "consensus", "evidence", *["deepen"] * deepened
 
@@ -215,7 +215,9 @@ class Plan:
         )
 
     def local_threads(self, cores: int, sets: int) -> int:
-        """For a job of so many sets. A job starts on one core, so several had better start at once.
+        """The threads for a job of so many sets.
+
+        A job starts on one core, so several start at once.
 
         That needs the shards to fill the cores evenly, and enough sets for their costs to average.
         """
@@ -227,7 +229,7 @@ class Plan:
         return 300 + workers * (150 + round(250 * (self.settings.max_length / 1000) ** 2))
 
     def genome_memory_mb(self, workers: int) -> int:
-        """For the words of one genome in each worker, or the chains of all."""
+        """The memory for the words of one genome in each worker, or for the chains of all."""
         each, total = (
             min(max(self.genome_bytes, default=0), _LARGEST_GENOME),
             sum(self.genome_bytes),

@@ -66,7 +66,7 @@ class Progress:
         threading.Thread(target=report, daemon=True).start()
 
     def line(self, now: float) -> str:
-        """For a log."""
+        """The progress as one line for a log."""
         done = self._counts()
         if not done["read"]:
             return ""
@@ -77,7 +77,7 @@ class Progress:
         )
 
     def state(self, now: float) -> tuple[float, str]:
-        """For a bar: the share that is done, and a few words."""
+        """The progress for a bar: the share that is done, and a few words."""
         done = self._counts()
         if not done["read"]:
             return 0.0, "reading"

@@ -19,7 +19,7 @@ from rnapipe.jobs.results import Pickled, pickled_sets, unpickled
 from rnapipe.jobs.reuse import Earlier, keep
 from rnapipe.jobs.shards import NO_KEY, read_shards, write_keyed
 from rnapipe.stages.analysis import STAGES, run_stages
-from rnapipe.stages.cascade import is_dismissed
+from rnapipe.stages.cascade.stage import is_dismissed
 from rnapipe.stages.read.entries import DISMISSED, Refusal
 from rnapipe.support.errors import RnapipeError
 from rnapipe.support.parallel import HELPERS, CrashError, on_workers
@@ -40,7 +40,7 @@ class Limits(NamedTuple):
 
 
 def load_kernels(stage: str, samples: Path) -> None:
-    """Once, on a sample that cannot crash the job, for the forked workers to inherit."""
+    """Load a stage's kernels for forked workers to inherit, on a sample that cannot crash."""
     ((homologs, done),) = read_shards([samples])
     run_stages(homologs, stages=[stage], done=done)
 
@@ -67,7 +67,7 @@ def run_stage(
 
 
 def _tallied(records: Iterable[_Record], shard: Path) -> Iterator[_Record]:
-    """And at their end, the log counts what passed the cascade."""
+    """Pass the records on, and at their end log how many sets passed the cascade."""
     counts = Counter[str]()
     for key, pickled in records:
         counts["refused" if key == NO_KEY else DISMISSED if pickled == _DISMISSAL else "on"] += 1
@@ -79,7 +79,11 @@ def _tallied(records: Iterable[_Record], shard: Path) -> Iterator[_Record]:
 
 
 def run_ahead(sets: Path, folded: Path, settings: Settings, samples: Path, limits: Limits) -> None:
-    """For a small shard, whose jobs would cost more to start than to do. They reuse this."""
+    """Take a small shard through the later stages in this process, for their jobs to reuse.
+
+    Those jobs then only copy their results, and so skip the imports and the loading of kernels.
+    docs/running.md has the gain.
+    """
     shards = {"read": sets, "fold": folded}
     for stage in STAGES[1:]:
         shard = folded.parents[1] / stage / f"{folded.stem}.ahead"
@@ -118,7 +122,7 @@ def _run_set(stage: str, settings: Settings, limits: Limits, row: Pickled) -> _R
 
 
 def _failure(stage: str, cause: str) -> _Record:
-    """Without a key, so that a rerun tries again."""
+    """The record of a set that failed. It has no key, so that a rerun tries again."""
     return NO_KEY, pickle.dumps(Refusal("failed", f"in the {stage} stage: {cause}"))
 
 

@@ -25,7 +25,7 @@ class CuratedSet:
         return Settings(screen_span=self.screen_span) if self.screen_span else DEFAULTS
 
     def molecules(self) -> list[Molecule]:
-        """Without their structures."""
+        """The members, without their structures."""
         rows = zip(self.alignment.names, self.alignment.rows, strict=True)
         return [Molecule(row.replace("-", ""), name=name) for name, row in rows]
 
@@ -50,7 +50,7 @@ class CuratedSet:
         return replace(self, alignment=alignment, structures=structures)
 
     def cut(self, start: int, stop: int) -> "CuratedSet":
-        """To these columns, with the pairs that lie within them."""
+        """The set cut down to these columns, with the pairs that lie within them."""
         rows, structures = [], []
         for row, pairs in zip(self.alignment.rows, self.structures, strict=True):
             first, end = count_bases(row[:start]), count_bases(row[:stop])

@@ -28,7 +28,7 @@ class Outcome(NamedTuple):
     def of(
         cls, curated: CuratedSet, predicted: Mapping[str, Set[Pair]], p_value: float, score: float
     ) -> "Outcome":
-        """From the pairs of the first knot in each sequence, by the sequence's name."""
+        """The outcome of a set, from the pairs of its first knot in each named sequence."""
         names, none = curated.alignment.names, frozenset[Pair]()
         both = [(predicted.get(x, none), y) for x, y in zip(names, curated.structures, strict=True)]
         right = 2 * sum(has_knot(ours & true) for ours, true in both) >= len(both)
@@ -46,7 +46,7 @@ def pairs_at(structure: str, start: int) -> set[Pair]:
 
 
 def read_outcomes(truth: Sequence[CuratedSet], results: Path) -> list[Outcome]:
-    """From the tables of a run on these sets."""
+    """The outcome of each of these sets, from the tables of a run on them."""
 
     def first_knots(table: str) -> Iterable[dict[str, str]]:
         return (row for _, row in read_table(results / table) if row["knot"] == "1")

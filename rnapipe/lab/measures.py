@@ -26,7 +26,7 @@ def compalign(rows: Sequence[str], curated: Sequence[str]) -> float:
 
 
 def mates_in(row: str, other: str) -> Ints:
-    """For each base of the row, the base of the other in its column, or -1."""
+    """The base of the other row that each base of a row is aligned with, or -1."""
     ours, theirs = (np.frombuffer(each.encode(), np.uint8) != ord("-") for each in (row, other))
     return np.where(theirs, theirs.cumsum() - 1, -1)[ours]
 

@@ -12,7 +12,7 @@ from rnapipe.model.structure import dot_bracket, parse_brackets
 
 
 def read_truth(path: Path) -> list[CuratedSet]:
-    """From a table with the columns set, label, family, sequence, structure and row."""
+    """The sets of a table with the columns set, label, family, sequence, structure and row."""
     return [
         CuratedSet(
             str(name),

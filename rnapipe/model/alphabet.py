@@ -44,12 +44,12 @@ def normalise(text: str) -> str:
 
 
 def reverse_complement(row: str) -> str:
-    """Of a normalised row. Biopython's would cost every job the import."""
+    """The reverse complement of a normalised row. Biopython's would cost every job the import."""
     return row.translate(_COMPLEMENT)[::-1]
 
 
 def foreign_letters(text: str) -> set[str]:
-    """Those that are neither nucleotides nor gaps."""
+    """The letters of a text that are neither nucleotides nor gaps."""
     return set(text.translate(_NORMAL_FORM)) - _LETTERS
 
 

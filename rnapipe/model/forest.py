@@ -37,7 +37,7 @@ class Forest(NamedTuple):
         return cls(roots, value, feature, threshold, np.column_stack(children))
 
     def scores(self, table: Floats) -> tuple[Floats, Floats]:
-        """Of (candidates, features), and by how much each feature moved each on its way down."""
+        """The score of each row of (candidates, features), and how much each feature moved it."""
         rows, moves = np.arange(len(table))[:, None], np.zeros(table.size)
         nodes = np.tile(self.roots, (len(table), 1))
         while (self.children[nodes, 0] != nodes).any():

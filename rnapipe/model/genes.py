@@ -40,7 +40,7 @@ class Gene(NamedTuple):
         return zip(positions[::3], positions[1::3], positions[2::3], strict=False)
 
     def wrapped(self, length: int) -> "Gene":
-        """On a circle of this length, where GFF3 lets a feature run on past the end."""
+        """The gene on a circle of this length, where GFF3 lets a feature run on past the end."""
         spans: list[Span] = []
         for start, stop in self.spans:
             parts = [(start, min(stop, length)), (max(start - length, 0), stop - length)]

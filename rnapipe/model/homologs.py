@@ -30,7 +30,7 @@ class MultipleAlignment:
     def from_positions(
         cls, molecules: Sequence[Molecule], positions: Ints, offsets: Sequence[int]
     ) -> MultipleAlignment:
-        """From (rows, columns) positions in the molecules, with -1 for gaps."""
+        """An alignment from (rows, columns) positions in the molecules, with -1 for gaps."""
         rows = (
             np.frombuffer(f"{molecule.sequence}-".encode(), np.uint8)[row].tobytes().decode()
             for molecule, row in zip(molecules, positions, strict=True)
@@ -46,7 +46,7 @@ class MultipleAlignment:
         return self.from_positions(parts, positions, offsets)
 
     def rows_of(self, names: Sequence[str]) -> MultipleAlignment:
-        """Those of the named rows that are here, in that order, with all columns."""
+        """The alignment of those named rows that are here, in that order, with all columns."""
         index = {name: row for row, name in enumerate(self.names)}
         chosen = [index[name] for name in names if name in index]
         rows, offsets = (
@@ -79,7 +79,7 @@ class Origin(NamedTuple):
         return "+" if self.positions.step > 0 else "-"
 
     def span(self, start: int, stop: int) -> tuple[int, int]:
-        """Of some of its bases, half-open on the given strand."""
+        """Where some of the member's bases lie, half-open on the given strand."""
         ends = self.positions[start], self.positions[stop - 1]
         return min(ends), max(ends) + 1
 
@@ -115,7 +115,7 @@ class HomologSet:
         return self.origins.get(molecule.name) or Origin(range(len(molecule)))
 
     def with_parts(self, spans: Mapping[str, tuple[int, int]]) -> HomologSet:
-        """With the named members cut down to these spans."""
+        """The set with the named members cut down to these spans."""
         molecules = tuple(m.part(*spans[m.name]) if m.name in spans else m for m in self.molecules)
         alignment = self.alignment
         if alignment:

@@ -76,7 +76,7 @@ def _mean_product(stack: Sparse, direct: int, paths: Ints, shape: tuple[int, int
 def _add(
     out: Floats, stack: Sparse, row: int, weight: float, low: int, high: int
 ) -> tuple[int, int]:
-    """Also widens the stretch to the columns of this row."""
+    """Add a weighted row to `out`, and return the stretch widened to that row's columns."""
     start, stop = stack.starts[row], stack.starts[row + 1]
     if start == stop:
         return low, high

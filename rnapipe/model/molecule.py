@@ -69,7 +69,7 @@ class Molecule:
         return len({end for pair in self.pairs for end in pair}) < 2 * len(self.pairs)
 
     def part(self, start: int, stop: int) -> Molecule:
-        """With the pairs that lie within it."""
+        """A part of the molecule, with the pairs that lie within it."""
         inside = [k for k, (i, j) in enumerate(self.pairs) if start <= i and j < stop]
         pairs = tuple((self.pairs[k][0] - start, self.pairs[k][1] - start) for k in inside)
         chances = self.probabilities and tuple(self.probabilities[k] for k in inside)

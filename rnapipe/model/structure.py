@@ -54,7 +54,7 @@ def cross(p: Pair, q: Pair) -> bool:
 
 
 def partners(pairs: Ints, length: int) -> Ints:
-    """Of each base, or -1. No base may be in two of the (pairs, 2)."""
+    """The partner of each base, or -1. No base may be in two of the (pairs, 2)."""
     partner = np.full(length, -1)
     partner[pairs] = pairs[:, ::-1]
     return partner

@@ -165,7 +165,7 @@ def _choose_engine(
     structure_class: str | None,
     generators: Sequence[str],
 ) -> engines.Choice | None:
-    """None for the methods that search forward, and so need no tables."""
+    """The engine of a method, or None for the methods that search forward and need no tables."""
     if not all(map(len, molecules)):  # there is nothing to choose
         return None
     if method == "dcrossing":
@@ -197,7 +197,7 @@ def _described(problem: Problem, mates: Ints, cost: int, lower_bound: int, engin
 def _decoded(
     problem: Problem, optimum: _Found, molecules: engines.Two, free_ends: bool
 ) -> tuple[_Found, tuple[float, ...]]:
-    """And the confidence in each of its columns. The model is the default, whatever the scoring."""
+    """The decoded alignment, and each column's confidence, by the default model for any scoring."""
     matches = optimum.columns.T[(optimum.columns >= 0).all(axis=0)]
     around = Optimum(molecules, matches, optimum.arcs, free_ends)
     decoded = decode(around, default_scoring(), fitted_forest("posterior"))

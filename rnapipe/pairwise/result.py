@@ -35,7 +35,7 @@ class PairwiseAlignment:
 
 
 def rows_of(molecules: tuple[Molecule, Molecule], columns: Ints) -> tuple[str, str]:
-    """From the (2, columns) positions in each column, where -1 is a gap."""
+    """The two rows of an alignment, from (2, columns) positions in which -1 is a gap."""
     top, bottom = (
         np.frombuffer(f"{molecule.sequence}-".encode(), np.uint8)[positions].tobytes().decode()
         for molecule, positions in zip(molecules, columns, strict=True)

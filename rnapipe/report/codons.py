@@ -60,7 +60,7 @@ def _outcomes(codon: Codon, sequence: str, changes: Changes) -> set[bool]:
 
 @cache
 def _genetic_code(table: int) -> dict[str, str]:
-    """Without the stop codons, so that each must stay itself: they differ in read-through."""
+    """Each codon's amino acid. Stop codons are left out, as they differ in read-through."""
     from Bio.Data.CodonTable import unambiguous_rna_by_id
 
     code = unambiguous_rna_by_id[table]

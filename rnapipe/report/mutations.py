@@ -80,7 +80,7 @@ def design(
 
 
 def _swaps(sequence: str, helix: Sequence[Pair]) -> Iterator[Replacements]:
-    """From few pairs to many, and first those that leave no long run of the helix."""
+    """Ways to swap pairs, from few to many, and first those that leave no long run of the helix."""
 
     def remains(chosen: tuple[int, ...]) -> int:
         return int((np.diff([-1, *chosen, len(helix)]) ** 2).sum())
@@ -94,13 +94,16 @@ def _swaps(sequence: str, helix: Sequence[Pair]) -> Iterator[Replacements]:
 def _synonymous(
     sequence: str, helix: Sequence[Pair], codons: Sequence[Codon]
 ) -> Iterator[Replacements]:
-    """Those with the most mismatches first. Codons leave little choice, so wobbles will do too."""
+    """Silent changes, with the most mismatches first.
+
+    Codons leave little choice, so wobbles do too.
+    """
 
     def is_silent(chosen: Replacements) -> bool | None:
         return is_synonymous(sequence, codons, *_sides(chosen))
 
     def mismatches(chosen: Replacements) -> int:
-        """Of the side that makes fewer."""
+        """The mismatches that the changes make on the side that makes fewer."""
         alone = ((new[0] + sequence[j], sequence[i] + new[1]) for (i, j), new in chosen)
         return min(sum(x not in PAIR_NAMES for x in side) for side in zip(*alone, strict=True))
 

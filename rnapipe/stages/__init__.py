@@ -1,5 +1,5 @@
-"""The analysis of one set: read, fold, align, consensus, evidence.
+"""The stages: gather, read, cascade, fold, align, consensus, evidence, deepen.
 
-`analysis.run_stages` shows it from top to bottom. Each stage is entered by its `stage.py`, and
-imports only the stages before it.
+`analysis.run_stages` shows the analysis of one set from top to bottom. Each stage is entered by its
+`stage.py`, and imports only the stages before it.
 """

@@ -18,7 +18,7 @@ from rnapipe.support.settings import DEFAULTS, Settings
 
 
 class Results(NamedTuple):
-    """By stage. Each is empty until its stage has run."""
+    """A set's results by stage. Each is empty until its stage has run."""
 
     fold: Sequence[Folding] = ()  # of the set's core, as are the indices in the next two
     align: Comparisons = Comparisons((), ())

@@ -28,7 +28,10 @@ class CrashError(Exception):
 def map_in_order(
     pool: Executor, work: Callable[[Task], Result], tasks: Iterable[Task], ahead: int
 ) -> Generator[Result, None, None]:
-    """As `pool.map`, which would take in every task, and hold every result, at once."""
+    """Map over a pool in order.
+
+    `pool.map` would take in every task, and hold every result, at once.
+    """
     queued: deque[Future[Result]] = deque()
     try:
         for task in tasks:
@@ -48,7 +51,7 @@ def on_workers(
     workers: int,
     crashed: Callable[[Task, CrashError], Result] | None = None,
 ) -> Iterator[Result]:
-    """On processes, which share no GIL and can crash alone.
+    """Do the tasks on processes, which share no GIL and can crash alone.
 
     If one dies, the tasks under way are tried again one by one, and `crashed` answers for any that
     kills its process again.

@@ -5,5 +5,5 @@ from pathlib import Path
 
 
 def expanded(path: str) -> Path:
-    """As `Path.expanduser`, which raises for a file like ~draft.fa, or where there is no home."""
+    """Expand a leading ~. `Path.expanduser` raises for a file like ~draft.fa, or without a home."""
     return Path(os.path.expanduser(path))  # noqa: PTH111

@@ -16,7 +16,7 @@ _LIBRARIES = ("ViennaRNA", "numba", "numpy", "scipy", "biopython", "pyhmmer", "s
 
 @cache
 def code_digest() -> str:
-    """Of the package's code, fitted numbers and templates."""
+    """A digest of the package's code, fitted numbers and templates."""
     package, digest = DATA.parent, hashlib.sha256()
     for pattern in ("**/*.py", "data/model/*.json", "report/templates/*"):
         for source in sorted(package.glob(pattern)):
@@ -37,7 +37,7 @@ def _version(name: str) -> str:
 
 
 def installation_digest() -> str:
-    """Of all that numba asks before it takes a kernel from its cache."""
+    """A digest of all that numba asks before it takes a kernel from its cache."""
     times = [path.stat().st_mtime_ns for path in sorted(DATA.parent.glob("**/*.py"))]
     cpu = platform.machine()
     with suppress(OSError), Path("/proc/cpuinfo").open() as info:

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 import RNA
 
-from rnapipe.stages.fold import turner1999
+from rnapipe.energies import turner1999
 
 PAIRS = ["CG", "GC", "GU", "UG", "AU", "UA"]
 

@@ -8,6 +8,7 @@ dependencies:
   - click >=8.2
   - jinja2 >=3.1
   - jsonschema >=4.18
+  - lightgbm >=4.3
   - matplotlib-base >=3.8.4
   - numba >=0.61
   - numpy >=2.0

@@ -119,6 +119,7 @@ def method_kernels():
 
 
 def settings_ahead(wildcards):
+    """The settings with which `fold` runs the later stages ahead, or nothing if it must not."""
     local, goal = workflow.local_exec and not workflow.remote_exec, workflow.dag_settings
     to_the_end = not (goal.until or goal.omit_from)
     worthwhile = PLAN.small and not PLAN.exact

@@ -1,5 +1,8 @@
 rule fold:
-    """Pair probabilities, a d-crossing structure and local knots for every sequence."""
+    """Pair probabilities, a d-crossing structure and local knots for every sequence.
+
+    In a small local run it also prepares the later stages: see "Small runs" in docs/running.md.
+    """
     input:
         shards=[shard("read")],
         stamp=stamp("fold"),

@@ -33,7 +33,7 @@ CASES = {
 
 
 def stretched(knot: str, length: int) -> Molecule:
-    """Its bases sort after the knot's own, which is therefore the one that is parsed."""
+    """The knot with longer loops. Its bases sort after the knot's own, so that one is parsed."""
     first, _, rest = knot[1:].partition(".")
     return Molecule.from_dot_bracket(
         "C" * length, f".{first}{'.' * (length - len(knot) + 1)}{rest}"

@@ -22,7 +22,7 @@ _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 
 def lara_seconds(molecules: Sequence[Molecule]) -> float:
-    """For all pairs, with LaRA's own scoring and default settings."""
+    """LaRA's CPU time for all pairs, with its own scoring and default settings."""
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "input.dbn")
         path.write_text(

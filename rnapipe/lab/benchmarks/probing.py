@@ -91,7 +91,7 @@ def level(cases: Sequence[Case], truth: Path, random: Generator) -> pd.DataFrame
 
 
 def agreements(cases: Sequence[Case], random: Generator) -> pd.DataFrame:
-    """Of the known helices."""
+    """How the reactivities agree with each of the known helices."""
     rows = []
     for _, values, true in cases:
         for way, data in {"real": values, "shuffled": random.permutation(values)}.items():

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rnapipe.columns.column_pairs import Scope
 from rnapipe.lab.fitting.alignments import Aligned, Source
 from rnapipe.lab.fitting.folds import Models, each_on_workers
 from rnapipe.lab.measures import has_knot
 from rnapipe.model.arrays import Bools, Floats, Ints
 from rnapipe.model.structure import Pair
-from rnapipe.stages.consensus.column_pairs import Scope
 from rnapipe.stages.evidence.features import FEATURES
 from rnapipe.stages.evidence.power import substitutions
 from rnapipe.stages.evidence.searches import KnotSearch, realigned, scope_of
@@ -37,7 +37,7 @@ class SetCandidates(NamedTuple):
 def find_candidates(
     pickles: Sequence[bytes], models: Models, workers: int
 ) -> Iterator[SetCandidates]:
-    """From pickled `Aligned` sets, which only the worker that needs one unpacks."""
+    """The candidates of pickled `Aligned` sets, which only the worker that needs one unpacks."""
     for found in each_on_workers(partial(_candidates, models), pickles, workers):
         yield from found
 

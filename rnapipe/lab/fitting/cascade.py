@@ -17,7 +17,7 @@ from rnapipe.lab.fitting.judging import Judged
 from rnapipe.lab.simulation.family import random_tree
 from rnapipe.lab.simulation.surroundings import unstructured
 from rnapipe.model.arrays import Floats
-from rnapipe.stages.cascade import WindowFeatures
+from rnapipe.stages.cascade.stage import WindowFeatures
 from rnapipe.stages.evidence.evolution import aligned_set
 from rnapipe.stages.read.cleaning import with_core
 from rnapipe.support.parameters import Values, using

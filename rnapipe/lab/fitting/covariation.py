@@ -34,7 +34,7 @@ def fit_covariation(sets: Sequence[SetCandidates]) -> Values:
 
 
 def covariation_nulls(sets: Sequence[SetCandidates]) -> Nulls:
-    """From the decoys. A kind of search that has none gets the null of whole sets."""
+    """The nulls of the decoys. A kind of search that has none gets the null of whole sets."""
     decoys = defaultdict[str, list[SetCandidates]](list)
     for each in (each for each in sets if each.source.label == "decoy" and each.traits):
         decoys[mode_of(each.scope, realigning=False)].append(each)

@@ -16,7 +16,7 @@ _STYLE = {"svg.hashsalt": "rnapipe", "svg.fonttype": "none", "font.size": 10}
 
 
 def plot_depth(sets: pd.DataFrame, path: Path) -> None:
-    """From the table of sets, for the families that are deep enough for every benchmark."""
+    """Plot p-values by depth, for the families that are deep enough for every benchmark."""
     depths = {name: depth for name, (depth, _) in BENCHMARKS.items()}
     sets = sets[sets["benchmark"].isin(list(depths))]
     sets = sets.assign(depth=sets["benchmark"].map(depths))

@@ -89,7 +89,7 @@ class Sampler:
         return range(int(count * self.family.options.effort + self.random.random()))
 
     def _draw(self, name: str, depth: int, diverse: bool) -> CuratedSet | None:
-        """None if it has one member, or if most of its members lack their family's knot."""
+        """One random set, or None if it has one member or most of its members lack the knot."""
         members = list[int]()
         for member in self.random.permutation(len(self.alike)).tolist():
             if len(members) < depth and not (diverse and self.alike[member, members].any()):

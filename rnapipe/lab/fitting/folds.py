@@ -30,7 +30,7 @@ def with_part(models: Models, part: str, fit: Callable[[int], Values]) -> Models
 def each_on_workers(
     work: Callable[[Task], Result], tasks: Sequence[Task], workers: int, warm_up: bool = True
 ) -> Iterator[Result]:
-    """In order. To `warm_up` is to do the first task here, so that workers inherit its kernels."""
+    """Do the tasks on workers, in order. To `warm_up` does the first here, to load its kernels."""
     _inherited[:] = work, tasks
     first = min(int(warm_up), len(tasks))
     yield from map(work, tasks[:first])

@@ -11,7 +11,7 @@ from rnapipe.lab.fitting.drafts import with_draft
 from rnapipe.lab.fitting.draws import MIRROR
 from rnapipe.lab.fitting.folds import Models, each_on_workers
 from rnapipe.stages.analysis import run_stages
-from rnapipe.stages.cascade import WindowFeatures
+from rnapipe.stages.cascade.stage import WindowFeatures
 from rnapipe.support.parameters import using
 
 

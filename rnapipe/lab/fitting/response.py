@@ -48,7 +48,7 @@ def probe(
 def best_weights(
     responses: Sequence[Response], importance: Sequence[float], starts: Mapping[str, Start]
 ) -> Values:
-    """From one response for each family, since the examples of a family are not independent."""
+    """The best weights, from one response a family, as a family's examples are not independent."""
     slopes, curvatures = map(np.array, zip(*responses, strict=True))
     shares = np.divide(importance, np.sum(importance))
     slope = shares @ slopes

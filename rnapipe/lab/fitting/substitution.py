@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rnapipe.columns.phylogeny import build_tree, differences
 from rnapipe.lab.curated import CuratedSet
 from rnapipe.lab.fitting.families import KNOTTED, Family, in_roles
 from rnapipe.lab.fitting.folds import HELD_OUT, Models, with_part
 from rnapipe.lab.fitting.starts import starting_values
 from rnapipe.model.alphabet import UNKNOWN
 from rnapipe.model.arrays import Floats, Ints
-from rnapipe.stages.consensus.phylogeny import build_tree, differences
 from rnapipe.support.parameters import Model, Values
 
 _MIN_DIFFERENCE = 0.2  # the share of differing bases; closer sequences align themselves

@@ -7,6 +7,9 @@ from functools import partial
 import numpy as np
 from scipy.special import expit
 
+from rnapipe.columns.column_pairs import ANY_KNOT, measure_pairs
+from rnapipe.columns.covariation import log_likelihood_ratios
+from rnapipe.columns.score_weights import EvidenceModel
 from rnapipe.lab.curated import CuratedPair, CuratedSet
 from rnapipe.lab.fitting.draws import LONG, Sampler, pairs_of
 from rnapipe.lab.fitting.families import KNOTTED, NESTED, Family, in_roles
@@ -19,9 +22,6 @@ from rnapipe.pairwise.api import align
 from rnapipe.pairwise.scoring.log_odds import LogOddsCosts
 from rnapipe.pairwise.scoring.substitution import default_substitution
 from rnapipe.stages.analysis import run_stages
-from rnapipe.stages.consensus.column_pairs import ANY_KNOT, measure_pairs
-from rnapipe.stages.consensus.covariation import log_likelihood_ratios
-from rnapipe.stages.consensus.score_weights import EvidenceModel
 from rnapipe.stages.evidence.crossing_helices import find_crossings, search_space
 from rnapipe.stages.fold.folding import fold_molecule
 from rnapipe.support.parameters import Values, model_in_use, using

@@ -15,7 +15,7 @@ def controls_of(sets: pd.DataFrame) -> pd.DataFrame:
 
 
 def false_calls_before(sets: pd.DataFrame) -> Ints:
-    """For each knotted set whose knot is right, the controls that rank at least as high."""
+    """How many controls rank at least as high as each knotted set whose knot is right."""
     ranked = pd.concat([controls_of(sets), sets[(sets["label"] == "knot") & sets["right"]]])
     ranked = ranked.sort_values(["p_value", "score"], ascending=[True, False], kind="stable")
     is_control = (ranked["label"] != "knot").to_numpy()

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
+from rnapipe.columns.phylogeny import differences
 from rnapipe.lab.curated import CuratedSet
 from rnapipe.model.alphabet import BASES, GAP
 from rnapipe.model.arrays import Ints
-from rnapipe.stages.consensus.phylogeny import differences
 
 
 def decoy(curated: CuratedSet, random: Generator) -> CuratedSet:

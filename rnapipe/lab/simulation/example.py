@@ -24,7 +24,7 @@ _MEAN_REACTIVITY = {True: 0.15, False: 0.8}  # by whether a base is paired
 
 
 def write_shape(family: CuratedSet, path: Path) -> None:
-    """Of its first member, drawn from exponential distributions."""
+    """Write reactivities for the first member, drawn from exponential distributions."""
     paired = {end for pair in family.structures[0] for end in pair}
     means = [_MEAN_REACTIVITY[base in paired] for base in range(len(family.molecules()[0]))]
     values = np.random.default_rng(0).exponential(means)

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from rnapipe.columns.covariation import Process, unpaired_process
 from rnapipe.lab.simulation.structures import knotted_structure, nested_structure
 from rnapipe.model.alphabet import GAP
 from rnapipe.model.arrays import Floats, Ints
 from rnapipe.model.homologs import HomologSet
 from rnapipe.model.structure import Pair, dot_bracket, helices, parse_brackets
-from rnapipe.stages.consensus.covariation import Process, unpaired_process
 from rnapipe.stages.evidence.evolution import aligned_set, evolve, true_pairing
 
 _MOTIF_LENGTH = 6  # on average

@@ -10,11 +10,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
+from rnapipe.columns.covariation import unpaired_process
 from rnapipe.lab.simulation.family import Style, random_tree, simulate_family
 from rnapipe.model.arrays import Floats, Ints
 from rnapipe.model.homologs import HomologSet
 from rnapipe.model.molecule import Molecule
-from rnapipe.stages.consensus.covariation import unpaired_process
 from rnapipe.stages.evidence.evolution import aligned_set, evolve
 
 Recipe = Callable[[int, int, Generator], HomologSet]  # of a depth and a length

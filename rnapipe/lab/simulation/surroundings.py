@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
+from rnapipe.columns.covariation import unpaired_process
+from rnapipe.columns.phylogeny import build_tree
 from rnapipe.lab.curated import CuratedSet
 from rnapipe.lab.simulation.family import Style, add_indels
 from rnapipe.model.alphabet import GAP
 from rnapipe.model.arrays import Floats, Ints
 from rnapipe.model.structure import knots, span
-from rnapipe.stages.consensus.covariation import unpaired_process
-from rnapipe.stages.consensus.phylogeny import build_tree
 from rnapipe.stages.evidence.evolution import aligned_set, evolve
 
 _BY_CODON_POSITION = (0.5, 0.3, 2.2)
@@ -48,7 +48,7 @@ def with_flanks(curated: CuratedSet, random: Generator, most: int, least: int = 
 
 
 def surrounded(curated: CuratedSet, length: int, random: Generator) -> CuratedSet:
-    """With about so many bases on each side, which evolved on the set's own tree, mostly faster."""
+    """The set between flanks of about this length, which evolved on its own tree, mostly faster."""
     codes = curated.alignment.codes()
     tree = build_tree(codes)
     branches = tree.branches * np.exp(random.uniform(-0.3, 1))
@@ -67,7 +67,7 @@ def surrounded(curated: CuratedSet, length: int, random: Generator) -> CuratedSe
 def in_window(
     curated: CuratedSet, length: int, longest: int, random: Generator
 ) -> CuratedSet | None:
-    """At a random place that holds a knot of at most `longest` bases, or else the RNA's middle."""
+    """A random window that holds a knot of at most `longest` bases, or else the RNA's middle."""
     whole = surrounded(curated, length, random)
     columns = np.flatnonzero(whole.alignment.positions()[0] >= 0)
     held = [(len(columns) // 2 - longest // 4, len(columns) // 2 + longest // 4)]

@@ -27,7 +27,7 @@ class NestedEngine:
         return sum(count_work(lattice, inside, course) for course in self._courses)
 
     def memory(self, lattice: Lattice) -> int:
-        """In bytes."""
+        """The bytes that solving this lattice takes."""
         first, (slots, size) = lattice.states.first, self._shelf(lattice)
         spans = (sweep.fragment(sweep.stop) for sweep in self._plan)
         states = max((first[bottom + 1] - first[top] for top, bottom in spans), default=0)

@@ -13,7 +13,7 @@ from rnapipe.pairwise.scoring.problem import Problem
 def finish_nested(
     problem: Problem, grid: Grid, known: Bounds, budget: int, memory: float
 ) -> tuple[Bounds, str]:
-    """For `auto`, when too much survives for its search: whole tables, by the cheaper algorithm.
+    """Solve by whole tables with the cheaper algorithm, when too much survives for `auto`'s search.
 
     Jiang's wins where the mask is narrow or the arcs are short, and heavy paths otherwise. Also
     gives the name of the one that found a better alignment, if any did.

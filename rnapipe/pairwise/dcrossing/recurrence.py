@@ -100,7 +100,7 @@ def _copy(
     whole: Ints,
     storing: bool,
 ) -> None:
-    """Between a row's table in the work space, and the whole table on the shelf."""
+    """Copy between a row's table in the work space and the whole table on the shelf."""
     first, table = lattice.states.first, tables[_part(window, row)]
     by_origin, by_state = 1, first[anchor + 1] - first[anchor]
     if row >= anchor:
@@ -127,7 +127,10 @@ def _rows(course: Course) -> Ints:
 
 @kernel
 def _origins(lattice: Lattice, inside: Inside, course: Course) -> tuple[Ints, Ints]:
-    """With the furthest column that each must reach. Unless tables are kept, few are needed."""
+    """The origins of the tables, each with the furthest column that it must reach.
+
+    Unless tables are kept, few are needed.
+    """
     (states, steps, matches), forward = lattice, int(course.stop >= course.anchor)
     low, high = states.first[course.anchor], states.first[course.anchor + 1]
     reach = np.full(high - low, states.column[-1] * forward if len(course.keep) else -1)

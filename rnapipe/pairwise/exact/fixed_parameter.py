@@ -81,7 +81,7 @@ def search(
 
 @kernel
 def _survivors(problem: Problem, crossing: Bools, grid: Grid, limit: int) -> tuple[Bools, Ints]:
-    """Of the arc pairs that an alignment within the limit might realise: NC as flags, and CR."""
+    """The arc pairs that an alignment within the limit might realise: NC as flags, and CR."""
     stems, knotted = problem.arcs.stems, []
     nested = np.zeros(len(stems), np.bool_)
     for arc in range(len(stems)):

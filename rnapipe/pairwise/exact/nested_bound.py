@@ -44,7 +44,10 @@ class _Way(NamedTuple):
 
 
 class NestedBound:
-    """It holds for the alignments that cost at most `reach`. The grid must be filled both ways."""
+    """A lower bound that holds for the alignments that cost at most `reach`.
+
+    The grid must be filled both ways.
+    """
 
     def __init__(
         self, problem: Problem, crossing: Bools, relaxation: Relaxation, reach: int
@@ -184,7 +187,7 @@ def _meet(forward: _Way, backward: _Way, rows: tuple[int, int], lanes: int, outs
 
 @inner
 def _fill_arcs(way: _Way, pairs: Ints, entering: Ints) -> None:
-    """From each arc pair's left cell, at that cost, down to the row of its right cell."""
+    """Fill from each arc pair's left cell, at that cost, down to the row of its right cell."""
     ends, (low, high) = way.ends, way.band
     top, bottom, left, right = ends[pairs[0], 0, 0] + 1, ends[pairs[0], 1, 0], INFINITE, 0
     for p in pairs:

@@ -21,7 +21,10 @@ from rnapipe.support.jit import inline, inner, kernel
 
 
 class States(NamedTuple):
-    """By row and column. Of two in one column, the one with an open deletion comes first."""
+    """The surviving states by row and column.
+
+    In one column, that with an open deletion is first.
+    """
 
     first: Ints  # (n + 2,) of each row
     column: Ints
@@ -30,7 +33,7 @@ class States(NamedTuple):
 
 
 class Steps(NamedTuple):
-    """By the state that they leave."""
+    """The steps between surviving states, by the state that they leave."""
 
     first: Ints  # (states + 1,)
     states: Ints  # (steps, 2): the upper and the lower
@@ -63,7 +66,7 @@ class Trace(NamedTuple):
 
 @kernel
 def build_lattice(problem: Problem, grid: Grid, limit: int) -> Lattice:
-    """It holds every path that costs at most `limit` in the grid, which is filled both ways."""
+    """A lattice of every path that costs at most `limit` in the grid, which is filled both ways."""
     number, states = _states(problem, _surviving(problem, grid, limit))
     steps = _steps(problem, grid, limit, number, states)
     return Lattice(states, steps, _matches(problem, grid, limit, number, steps))
@@ -211,7 +214,7 @@ def shrink(states: States, row: int, forward: bool, table: Ints, start: int, gap
 
 @inline
 def insertion_cost(states: States, row: int, start: int, stop: int) -> int:
-    """Of going from one state of a row to another."""
+    """The cost of going from one state of a row to another."""
     if start == stop:
         return 0
     if stop < start or states.deleting[stop]:

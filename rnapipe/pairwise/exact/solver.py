@@ -106,7 +106,10 @@ class Solver:
     def solve(
         self, insist_on_search: bool = False, last_resort: LastResort | None = None
     ) -> Solution:
-        """With `insist_on_search`, the search finishes every problem, even if the bounds meet."""
+        """Solve the problem.
+
+        With `insist_on_search` the search finishes it, even if the bounds meet.
+        """
         problem, gain = self._problem, self._mean_gain
         relaxation = relax(problem)
         grid = relaxation.grid
@@ -148,7 +151,7 @@ class Solver:
         return self._proved or self._bounds.work > self._budget
 
     def _widen_band(self, grid: Grid) -> Band:
-        """To hold the paths that are good now."""
+        """A band that is wide enough to hold the paths that are good now."""
         a, b = self._problem.a, self._problem.b
         n, m = grid.match.shape
         cheapest = min(

@@ -50,7 +50,7 @@ def halves(problem: Problem, outer: int, inner: int) -> Halves:
 
 @inline
 def lower_bound(grid: Grid, at: Halves, cost: int) -> int:
-    """Of any alignment in which the two halves together have this cost."""
+    """A lower bound on any alignment in which the two halves together have this cost."""
     before, after = grid.before, grid.after[MATCHED]
     between = max(
         after[at.left_stop] - after[at.right_start], before[at.right_start] - before[at.left_stop]

@@ -52,7 +52,7 @@ class Parser:
         self._failed: set[Fragment] = set()
 
     def parse(self) -> ParseTree | None:
-        """None if the structure is outside the class."""
+        """The parse tree, or None if the structure is outside the class."""
         # A type for the whole RNA alone is lost by trimming it, so there the search goes on.
         if self._parses(self.root) or self._opens(self.root, self._parsed):
             return self._parsed

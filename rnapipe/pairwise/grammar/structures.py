@@ -18,7 +18,7 @@ class Structure:
 
     @classmethod
     def parse(cls, text: str) -> Structure:
-        """From dot-bracket notation, with & for the gap."""
+        """A structure from dot-bracket notation, with & for the gap."""
         if text.count("&") > 1:
             raise RnapipeError(f"{text!r} has more than one gap")
         joined = text.replace("&", "")

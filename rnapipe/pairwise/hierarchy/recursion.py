@@ -108,7 +108,7 @@ def _fill(a: Side, b: Side, f: Trees, g: Trees, prices: Prices, table: Ints) -> 
 
 @inline
 def _match(a: Side, other: Forest, p: int, q: int, prices: Prices) -> int:
-    """Of two trees, if both are bases or both are arcs."""
+    """The cost of matching two trees, if both are bases or both are arcs."""
     ours, p, q = a.forest, uintp(p), uintp(q)
     u, w = ours.inside[p], other.inside[q]
     kinds = uintp(ours.kinds[p]), uintp(other.kinds[q])
@@ -161,7 +161,7 @@ def _span(
 def _best_way(
     side: Side, other: Forest, p: int, g: Trees, prices: Prices, rest: Ints
 ) -> tuple[int, int, int]:
-    """That which `_lead` finds."""
+    """The way that gives the cost which `_lead` finds."""
     best, found = INFINITE, (intp(0), g.start, intp(0))
     for stop in range(g.start, g.stop + 1 if side.forest.inside[p] != BASE else 0):
         for left, right in ((0, 0), (0, 1), (1, 0), (1, 1)):

@@ -44,12 +44,15 @@ class Join(Node):
 
     @property
     def boundaries(self) -> list[Axis]:
-        """Those of the children, from left to right. Where two intervals meet they share one."""
+        """The children's boundaries, from left to right.
+
+        Where two intervals meet they share one.
+        """
         return self._numbering[0]
 
     @property
     def slots(self) -> list[list[int]]:
-        """For each child and then for this node, the boundary that each axis is."""
+        """The boundary that each axis is, for each child and then for this node."""
         return self._numbering[1]
 
     @cached_property

@@ -29,7 +29,7 @@ class TreeEngine:
         self._nodes, self._knots = nodes, knots
 
     def memory(self, lattice: Lattice) -> int:
-        """In bytes."""
+        """The bytes that solving this lattice takes."""
         return 8 * Layout(self._nodes, lattice, self._knots).entries()
 
     def solve(self, lattice: Lattice) -> Trace:

@@ -62,7 +62,7 @@ class Layout:
         return [{x: limits[x] for x in child.axes if x in limits} for child in node.children]
 
     def windows(self, batch: Batch, group: Window) -> dict[Node, Window]:
-        """For the head and the passing tables."""
+        """The windows of the head and of the passing tables."""
         windows = {batch.head: self.fixed | group}
         for node in (batch.head, *reversed(batch.passing)):
             windows |= zip(node.children, self.of_children(node, windows[node]), strict=True)

@@ -22,7 +22,7 @@ class Decoded(NamedTuple):
     probabilities: Floats  # (n, m) of each match
 
     def confidence(self, columns: Ints) -> Floats:
-        """For the (2, columns) positions: the probability of each match, or of having none."""
+        """The probability of each match, or of having none, for (2, columns) positions."""
         n, m = self.probabilities.shape
         table = np.zeros((n + 1, m + 1))
         table[:n, :m] = self.probabilities

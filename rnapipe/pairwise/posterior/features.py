@@ -83,7 +83,7 @@ def _ensembles(optimum: Optimum, scoring: LogOddsCosts) -> Iterator[Floats]:
 
 
 def _each_side(ours: Floats | Ints, theirs: Floats | Ints) -> tuple[Floats, Floats]:
-    """So that the order of the two RNAs does not matter."""
+    """A feature of both RNAs, in a form that does not depend on their order."""
     return np.minimum(ours, theirs), np.maximum(ours, theirs)
 
 
@@ -127,7 +127,7 @@ def _partners(rna: ArcTable) -> Ints:
 
 
 def _context(rna: ArcTable) -> list[Floats]:
-    """Of each base: its side of a pair, and how far the nearest paired bases are."""
+    """Each base's side of a pair, and how far the nearest paired bases are."""
     places = np.arange(len(rna.letters))
     paired = np.array([-1, *np.flatnonzero(rna.sides.sum(axis=0) > 0.5), len(places)])
     left = places - paired[np.searchsorted(paired, places) - 1]

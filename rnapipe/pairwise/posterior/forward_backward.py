@@ -32,7 +32,7 @@ class GapFactors(NamedTuple):
 
 @kernel
 def match_probabilities(odds: Floats, band: Band, gaps: GapFactors, cutoff: float) -> Sparse:
-    """Those above the cutoff, from the (n, m) Boltzmann factors. Only the band's are read."""
+    """The match probabilities above the cutoff, from the (n, m) Boltzmann factors in the band."""
     n, m = odds.shape
     totals, log_scales = np.empty((2, n + 1, m + 1)), np.zeros((2, n + 1))
     for way in range(2):

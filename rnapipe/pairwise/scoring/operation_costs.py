@@ -22,7 +22,10 @@ _MEAN_GAP = 3  # bases, over which the cost of opening a gap is spread
 
 
 class Prices(NamedTuple):
-    """By letter, and for an arc by `len(LETTERS) * left + right`. What is lacking is INFINITE."""
+    """Costs by letter, and for an arc by `len(LETTERS) * left + right`.
+
+    One that lacks is INFINITE.
+    """
 
     delete: Ints  # (letters,)
     replace: Ints  # (letters, letters)
@@ -32,7 +35,7 @@ class Prices(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class OperationCosts:
-    """For `hierarchy`. Each cost is a number, or a table with an axis A, C, G, U for each base.
+    """The costs of `hierarchy`: each a number, or a table with an axis A, C, G, U for each base.
 
     An IUPAC code costs the mean of its bases. `alter` and `breaking` may be infinite.
     """
@@ -61,7 +64,7 @@ class OperationCosts:
 
     @classmethod
     def of(cls, scoring: LogOddsCosts) -> "OperationCosts":
-        """As there, a cost is the mean of both sides' own scores, less their joint score.
+        """The costs of a scoring: the mean of both sides' own scores, less their joint score.
 
         The recursion knows no runs of gaps, so each deleted base pays a share of an opening.
         """

@@ -51,13 +51,13 @@ class Tables(NamedTuple):
         return cls(match.astype(np.int32 if narrow else np.int64), gain, quantum, unit, largest)
 
     def wide_enough(self, a: Profile, b: Profile) -> "Tables":
-        """For the cost of any path between these two."""
+        """The tables in a type that is wide enough for the cost of any path between these two."""
         reach = self.largest * min(len(a.kinds), len(b.kinds)) + a.reach + b.reach
         return self if reach < _NARROW_RANGE else self._replace(match=self.match.astype(np.int64))
 
 
 class ArcPairs(NamedTuple):
-    """Those with a gain, sorted by their left ends."""
+    """The arc pairs that have a gain, sorted by their left ends."""
 
     ends: Ints  # (pairs, 2, 2): the left and the right cell (i, j)
     gain: Ints
@@ -114,7 +114,7 @@ def _linked(ends: Ints, gain: Ints, stems: Ints, shape: tuple[int, int]) -> ArcP
 
 
 def restricted(problem: Problem, kept: Bools) -> Problem:
-    """In which only these arc pairs can join the consensus."""
+    """The problem in which only these arc pairs can join the consensus."""
     (ends, gain, stems, *_), (n, m) = problem.arcs, problem.match.shape
     return problem._replace(arcs=_linked(ends[kept], gain[kept], stems[kept], (n, m)))
 
@@ -131,7 +131,7 @@ def cell(arcs: ArcPairs, end: int) -> tuple[int, int]:
 
 @inline
 def ends_cost(problem: Problem, arc: int) -> int:
-    """Of matching both ends of an arc pair, as part of the consensus."""
+    """The cost of matching both ends of an arc pair, as part of the consensus."""
     arcs = problem.arcs
     return (
         problem.match[cell(arcs, 2 * arc)] + problem.match[cell(arcs, 2 * arc + 1)] - arcs.gain[arc]
@@ -142,7 +142,7 @@ def ends_cost(problem: Problem, arc: int) -> int:
 def gap_costs(
     a: Profile, b: Profile, start: tuple[int, int], stop: tuple[int, int]
 ) -> tuple[int, int]:
-    """From one node to another by gaps alone: with the deletions first, and with them last."""
+    """The cost from one node to another by gaps alone: with the deletions first, and last."""
     (i, j), (k, l) = start, stop
     return _run(a, b, i, k, j) + _run(b, a, j, l, k), _run(b, a, j, l, i) + _run(a, b, i, k, l)
 

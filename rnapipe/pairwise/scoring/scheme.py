@@ -23,7 +23,7 @@ class Described(NamedTuple):
 
 
 def cost_offset(a: Described, b: Described, motif: bool = False) -> int:
-    """From the cost of a `Problem` to that which users see. A `motif` a is to be found in b."""
+    """What takes a `Problem`'s cost to that which users see. A `motif` a is to be found in b."""
     own_scores = 2 * a.own_score if motif else a.own_score + b.own_score
     return a.deletion + b.deletion + own_scores // 2
 
@@ -92,5 +92,5 @@ def multiples(costs: ArrayLike, quantum: int, unit: int = 1) -> Ints:
 
 
 def at_both_ends(table: NDArray[Any]) -> NDArray[Any]:
-    """For all pairs of kinds of arc, the table's entries for their left and right ends, added."""
+    """The sum of the table's entries for the left and right ends, for all pairs of kinds of arc."""
     return np.kron(table, np.ones_like(table)) + np.kron(np.ones_like(table), table)

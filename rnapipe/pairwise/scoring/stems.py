@@ -19,7 +19,7 @@ class Stems(NamedTuple):
 
 @kernel
 def find_stems(arcs: Ints, length: int) -> Stems:
-    """From sorted (arcs, 2)."""
+    """The stems of sorted (arcs, 2)."""
     ends_before = np.zeros(length + 1, np.int64)
     for end in arcs.ravel():
         ends_before[end + 1] += 1

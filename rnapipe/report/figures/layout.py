@@ -50,7 +50,7 @@ def lay_out(length: int, pairs: Sequence[Pair]) -> Layout:
 
 
 def _two_stems(pairs: Sequence[Pair]) -> list[list[Pair]]:
-    """Those of an H-type knot that is the only knot, and lies in no loop; or else none."""
+    """The stems of an H-type knot that is the only knot, and lies in no loop; or else none."""
     crossing = set(chain.from_iterable(knots(pairs)))
     stems = [stem for stem in helices(pairs, max_loop=_LONGEST_HINGE) if stem[0] in crossing]
     if len(stems) != 2:
@@ -124,7 +124,7 @@ def _stacked(length: int, pairs: Sequence[Pair], stems: list[list[Pair]], stretc
 def _place_stem(
     points: Floats, stem: list[Pair], x: tuple[float, float], y: float, way: int
 ) -> None:
-    """From its innermost pair on. The side of a bulge that has fewer bases is stretched."""
+    """Place a stem from its innermost pair on. The shorter side of a bulge is stretched."""
     points[list(stem[-1])] = (x[0], y), (x[1], y)
     for inner, outer in pairwise(reversed(stem)):
         rise = way * max(inner[0] - outer[0], outer[1] - inner[1])
@@ -136,7 +136,7 @@ def _place_stem(
 
 
 def _loop_route(end: Floats, length: float) -> Floats:
-    """From the origin around the left, and down onto `end`. It is at least so long."""
+    """A route of at least this length from the origin around the left, and down onto `end`."""
     turn, quarter = np.linspace(0, np.pi, 60), np.linspace(0, np.pi / 2, 12)[1:]
     width, height = 1.2, end[1] + _CORNER
     while True:

@@ -47,7 +47,7 @@ def mutation_rows(
 def _chosen(
     homologs: HomologSet, findings: Findings, knot: Knot, site: Site | None, wanted: str
 ) -> Located:
-    """Among those that have the knot: the named one, else a probed one, else the first."""
+    """The member to mutate, of those with the knot: the named, else a probed, else the first."""
     assert findings.alignment
     names = {member.sequence for member in knot.members}
     rows = site.rows if site else {}

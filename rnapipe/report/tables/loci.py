@@ -63,7 +63,10 @@ class Locus:
     def row(
         self, name: str, q_value: float, ranks: Mapping[str, int], annotation: Annotation
     ) -> LocusRow:
-        """On the source of the lowest rank. The gene is that of the first with an annotation."""
+        """The locus's row, on its first source.
+
+        The gene is that of the first with an annotation.
+        """
         places, best = self.places[min(self.places, key=ranks.__getitem__)], self.best
         annotated = next((each for each in places if genes_of(annotation, *each[:2])), places[0])
         _, chromosome, start, stop, strand, _ = places[0]
@@ -121,7 +124,7 @@ class Loci:
 
 
 def _same_knot(one: Place, other: Place) -> bool:
-    """They share half of the longer, or half of the crossing bases of the one with fewer."""
+    """Whether two places share half of the longer, or half of the fewer crossing bases."""
     shared = min(one.stop, other.stop) - max(one.start, other.start)
     if 2 * shared >= max(one.stop - one.start, other.stop - other.start):
         return True

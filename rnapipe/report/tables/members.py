@@ -42,7 +42,7 @@ class Located(NamedTuple):
         return cls(molecule, in_columns, positions, strand, (row.source, row.chromosome))
 
     def formed(self, columns: Iterable[Pair]) -> list[Pair]:
-        """Those of these consensus pairs that it can form, by its own bases."""
+        """The consensus pairs that the member can form, as pairs of its own bases."""
         own, bases = (
             ((self.in_columns[i], self.in_columns[j]) for i, j in columns),
             self.molecule.sequence,

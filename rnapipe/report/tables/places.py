@@ -39,7 +39,7 @@ def in_source(member: Member, site: Site | None) -> tuple[int, int, str]:
 def places_of(
     knot: Knot, homologs: HomologSet, alignment: MultipleAlignment, site: Site
 ) -> list[Place]:
-    """In the reference; or, of gathered genomes, in each that has the knot, in their order."""
+    """A knot's place in the reference; or in each of the gathered genomes that has it, in order."""
     if site.chromosome is None:
         return []
     names = [name for name in site.rows if name in (knot.clade or site.rows)]
@@ -60,7 +60,7 @@ def places_of(
 
 
 def kind_of_place(places: Sequence[Place], site: Site | None) -> str:
-    """By the knot's 5' end, if that is at a recoding site, and else by its middle."""
+    """A knot's kind of place: by its 5' end if that is at a recoding site, else by its middle."""
     if not (site and site.context and places):
         return ""
     along, positions = kinds_along(site.context), site.reference.positions

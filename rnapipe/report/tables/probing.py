@@ -19,7 +19,7 @@ Rows = list[tuple[Cell, ...]]
 
 
 def probing_rows(homologs: HomologSet, findings: Findings, site: Site | None) -> tuple[Rows, Rows]:
-    """Of the two tables."""
+    """A set's rows of reactivities.tsv and of helix_probing.tsv."""
     by_base, by_helix = Rows(), Rows()
     for member in _probed(homologs, findings, site):
         name, values = member.molecule.name, member.molecule.reactivities or ()

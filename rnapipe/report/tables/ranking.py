@@ -57,7 +57,7 @@ class Tested:
 
 
 class Ranking:
-    """In a screen it is loci that are discoveries, and not the windows that hit them."""
+    """The q-values and loci of a run. In a screen, loci are the discoveries, and not windows."""
 
     def __init__(self, tested: Tested, alpha: float, genes: Annotation) -> None:
         knots = self._knots = tested.knots

@@ -38,7 +38,7 @@ class Summary:
             self._remarks = remarks[:_CAUSES_SHOWN]
 
     def add_knot(self, row: KnotRow) -> None:
-        """Best first. Those that are part of a locus are shown as that."""
+        """Take the next best knot. One that is part of a locus is shown as that."""
         self._counts["placed"] += row.chromosome is not None
         if row.p_value <= self._alpha and row.locus is None:
             self._counts["knots"] += 1

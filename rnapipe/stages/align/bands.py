@@ -11,7 +11,7 @@ from rnapipe.support.jit import kernel
 def band_around(
     matches: Sparse, margin: int, rows: tuple[int, int], columns: tuple[int, int]
 ) -> Band:
-    """Over these half-open spans of the two sequences. It holds their first and last nodes."""
+    """A band over half-open spans of the two sequences, which holds their first and last nodes."""
     n, m = rows[1] - rows[0], columns[1] - columns[0]
     low, high = np.zeros(n + 1, np.int64), np.full(n + 1, m, np.int64)
     # A row without matches lies between those around it.

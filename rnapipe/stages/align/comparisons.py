@@ -54,7 +54,7 @@ class Comparison:
     proved: str  # best of all, best in band, or nothing
 
     def among(self, members: Sequence[int]) -> "Comparison":
-        """Between those members of a larger set, the earlier one first."""
+        """The comparison between those members of a larger set, the earlier one first."""
         a, b = (members[index] for index in self.link)
         if a < b:
             return replace(self, link=(a, b))
@@ -67,7 +67,7 @@ class Comparisons:
     pairwise: tuple[Comparison, ...]
 
     def among(self, homologs: HomologSet) -> "Comparisons":
-        """With links between the set's members as given, and not between those of its core."""
+        """The comparisons, with links between the set's members as given in place of its core's."""
         assert homologs.core
         members = homologs.core.members
         pairwise = sorted((each.among(members) for each in self.pairwise), key=lambda c: c.link)

@@ -138,7 +138,7 @@ def _match(a: _Rna, b: _Rna, earlier: Sparse, scoring: _Scoring) -> Sparse:
 
 @inline
 def _exp(x: float) -> float:
-    """To seven digits for a score. Unlike the library's, this vectorises."""
+    """The exponential of a score, to seven digits. Unlike the library's, this vectorises."""
     x *= 1 / 64
     power = 1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * (1 / 720))))))
     for _ in range(6):

@@ -24,7 +24,7 @@ from rnapipe.support.settings import Settings
 def align_pairs(
     matches: Weights, foldings: Sequence[Folding], settings: Settings
 ) -> list[Comparison]:
-    """For each link, its thresholded structures, and the best two local knots that lie together."""
+    """Align each link's thresholded structures, and its best two local knots that lie together."""
     sources, tasks = settings.sources.split(","), []
     # The same few parts serve in most of a sequence's links.
     whole, knot = cache(partial(whole_part, foldings)), cache(partial(knot_part, foldings))

@@ -4,10 +4,10 @@ from itertools import combinations
 
 import numpy as np
 
+from rnapipe.columns.upgma import upgma
 from rnapipe.model.homologs import MultipleAlignment
 from rnapipe.model.library import Library, both_ways, extend
 from rnapipe.stages.consensus.profile_alignment import Profile, merge
-from rnapipe.stages.consensus.upgma import upgma
 
 
 def align_library(library: Library) -> MultipleAlignment:

@@ -12,16 +12,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from rnapipe.columns.column_pairs import measure_pairs
+from rnapipe.columns.nested_structure import nested_consensus
+from rnapipe.columns.score_weights import default_model
 from rnapipe.model.alphabet import NO_PAIR, PAIR_TYPE, encode
 from rnapipe.model.arrays import Floats, Ints
 from rnapipe.model.homologs import MultipleAlignment
 from rnapipe.model.library import Library
 from rnapipe.model.sparse import Sparse, sparsify
 from rnapipe.stages.align.match_probabilities import pair_weights, refine
-from rnapipe.stages.consensus.column_pairs import measure_pairs
-from rnapipe.stages.consensus.nested_structure import nested_consensus
 from rnapipe.stages.consensus.progressive import align_library
-from rnapipe.stages.consensus.score_weights import default_model
 from rnapipe.stages.fold.folding import Folding
 from rnapipe.stages.fold.pair_weights import helix_sums
 from rnapipe.support.jit import kernel
@@ -45,7 +45,7 @@ def refocus(matched: Library, foldings: Sequence[Folding]) -> Library:
 
 
 def crossing_weights(draft: MultipleAlignment, foldings: Sequence[Folding]) -> Iterator[Floats]:
-    """For each sequence, a symmetric (n, n) matrix with entries from 0 to 1."""
+    """Each sequence's weights of crossing pairs: a symmetric (n, n) matrix from 0 to 1."""
     measured = measure_pairs(draft, [folding.views for folding in foldings])
     nested, width = nested_consensus(measured, default_model()), len(measured.columns)
     if width == 0:

@@ -32,7 +32,7 @@ def consensus(
 def multiple_alignments(
     homologs: HomologSet, compared: Comparisons, settings: Settings
 ) -> list[MultipleAlignment]:
-    """With a row for every member, copies included."""
+    """The set's alignments, with a row for every member, copies included."""
     kept = homologs.alignment if settings.alignment == "keep" else None
     if kept and settings.strategy == "combined":
         return [kept]

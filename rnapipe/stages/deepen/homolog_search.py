@@ -40,7 +40,7 @@ class Search:
         self._profile = profile_of(list(map(_bases, self.members + self.added)), self._profile)
 
     def hits_in(self, targets: Targets) -> list[Hit]:
-        """Those that are no member yet."""
+        """The profile's hits in these targets that are no member yet."""
         limit = WEAK if self.checks_weak_hits else TRUSTED
         found = targets.search(self._profile, limit, _WIDENING if self.window else None)
         least = _LEAST_OF_WINDOW * self.window

@@ -35,7 +35,7 @@ def distinct_rows(rows: Sequence[str]) -> list[int]:
 
 
 def kinds_of_change(left: Ints, right: Ints, voters: Voters = _ALL) -> tuple[str, Ints]:
-    """From the base codes of two columns: the commonest pair, and each row's index into KINDS.
+    """The commonest pair of two columns of base codes, and each row's index into KINDS.
 
     Only the `voters` decide which is commonest, so that copies change no verdict.
     """

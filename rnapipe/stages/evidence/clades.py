@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rnapipe.columns.phylogeny import Tree
 from rnapipe.model.alphabet import NO_PAIR, PAIR_TYPE
 from rnapipe.model.homologs import MultipleAlignment
 from rnapipe.model.structure import Pair, cross
-from rnapipe.stages.consensus.phylogeny import Tree
 from rnapipe.stages.evidence.classifier import Judgement
 from rnapipe.stages.evidence.knotted_structure import JudgedSearch
 from rnapipe.stages.evidence.searches import KnotSearch
@@ -81,7 +81,7 @@ def choose_clades(tree: Tree) -> list[list[int]]:
 
 
 def _called(judged: JudgedSearch, share: float) -> CalledStructure:
-    """With p-values that pay for having only this share of the chance of a false call."""
+    """A search's structure, with p-values that pay for having only this share of false calls."""
     (pairs, knots), support = judged.structure(), Support(judged.search)
     calls = [
         Call(min(best.p_value / share, 1.0), best.judgement, support.of_knot(best), crossing)

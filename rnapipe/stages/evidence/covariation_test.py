@@ -18,17 +18,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rnapipe.model.arrays import Floats, Ints
-from rnapipe.stages.consensus.column_pairs import ColumnPairs
-from rnapipe.stages.consensus.covariation import (
+from rnapipe.columns.column_pairs import ColumnPairs
+from rnapipe.columns.covariation import (
     RATES,
     base_composition,
     column_likelihoods,
     log_likelihood_ratios,
     unpaired_process,
 )
-from rnapipe.stages.consensus.phylogeny import Tree, build_tree
-from rnapipe.stages.consensus.score_weights import EvidenceModel
+from rnapipe.columns.phylogeny import Tree, build_tree
+from rnapipe.columns.score_weights import EvidenceModel
+from rnapipe.model.arrays import Floats, Ints
 
 COVARIES = 3.0  # nats of x from which a pair is said to covary; ln 20, for a chance of 0.05
 # Errors of the tree and of the alignment add up with the rows, and the null was checked to 200.

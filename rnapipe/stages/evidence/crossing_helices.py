@@ -17,12 +17,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rnapipe.columns.column_pairs import ColumnPairs, Scope
+from rnapipe.columns.nested_folding import PairGraph, Tables, fold, new_tables, trace
+from rnapipe.columns.nested_structure import score_pairs
+from rnapipe.columns.score_weights import EvidenceModel
 from rnapipe.model.arrays import Bools, Floats, Ints
-from rnapipe.stages.consensus.column_pairs import ColumnPairs, Scope
-from rnapipe.stages.consensus.nested_folding import PairGraph, Tables, fold, new_tables, trace
-from rnapipe.stages.consensus.nested_structure import score_pairs
-from rnapipe.stages.consensus.score_weights import EvidenceModel
-from rnapipe.stages.fold.pair_weights import VIEWS
+from rnapipe.model.pair_views import VIEWS
 from rnapipe.support.jit import inner, kernel
 
 _HELICES = 60  # tried in each search, or one for every four columns; more only cost time

@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.random import Generator
 
+from rnapipe.columns.covariation import Process, paired_process
 from rnapipe.model.alphabet import BASES
 from rnapipe.model.arrays import Floats, Ints
 from rnapipe.model.homologs import HomologSet, MultipleAlignment
 from rnapipe.model.molecule import Molecule
-from rnapipe.stages.consensus.covariation import Process, paired_process
 
 
 def true_pairing(composition: Floats) -> Process:
@@ -36,7 +36,7 @@ def evolve(
 
 
 def aligned_set(name: str, codes: Ints) -> HomologSet:
-    """From (rows, columns) base codes."""
+    """The set that has these (rows, columns) base codes as its alignment."""
     rows = tuple("".join(row) for row in np.array([*BASES, "N", "-"])[codes])
     names = tuple(f"simulated_{number + 1}" for number in range(len(rows)))
     molecules = tuple(

@@ -12,14 +12,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rnapipe.columns.column_pairs import ColumnPairs, Scope
+from rnapipe.energies import turner1999
 from rnapipe.model.alphabet import BASES, GAP, NO_PAIR, PAIR_NAMES, PAIR_TYPE
 from rnapipe.model.arrays import Floats, Ints
 from rnapipe.model.structure import partners
-from rnapipe.stages.consensus.column_pairs import ColumnPairs, Scope
 from rnapipe.stages.evidence.covariation_test import Covariation
 from rnapipe.stages.evidence.crossing_helices import Crossing, Rival
 from rnapipe.stages.evidence.traits import Traits
-from rnapipe.stages.fold import turner1999
 
 FOR, EITHER, AGAINST = 1, 0, -1
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from itertools import combinations
 from typing import NamedTuple
 
+from rnapipe.columns.phylogeny import Tree
 from rnapipe.model.arrays import Ints
 from rnapipe.model.homologs import MultipleAlignment
 from rnapipe.model.structure import Pair, cross
-from rnapipe.stages.consensus.phylogeny import Tree
 from rnapipe.stages.evidence.changes import Changes
 from rnapipe.stages.evidence.support import KnotSupport
 from rnapipe.stages.evidence.traits import Traits

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rnapipe.columns.phylogeny import Tree
 from rnapipe.model.alphabet import UNKNOWN
 from rnapipe.model.arrays import Floats, Ints
-from rnapipe.stages.consensus.phylogeny import Tree
 from rnapipe.support.parameters import fitted
 
 _TYPICAL_SIDE = 6  # pairs; about the weaker helix of Rfam's median knot

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rnapipe.energies.turner1999 import STACK
 from rnapipe.model.alphabet import NO_PAIR, PAIR_TYPE, encode
 from rnapipe.model.arrays import Bools, Ints
 from rnapipe.model.homologs import MultipleAlignment
@@ -20,7 +21,6 @@ from rnapipe.pairwise.scoring.log_odds import default_scoring
 from rnapipe.stages.align.bands import band_around
 from rnapipe.stages.align.representatives import choose_links
 from rnapipe.stages.consensus.progressive import align_library
-from rnapipe.stages.fold.turner1999 import STACK
 from rnapipe.support.jit import kernel
 
 _SLIDE = 5  # bases, by which each strand may move
@@ -62,7 +62,10 @@ def realign(alignment: MultipleAlignment, helix: Ints, around: Ints) -> Multiple
 
 
 def _with_knot(sequence: str, at: Ints, helix: Ints, around: Ints) -> tuple[Molecule, bool]:
-    """And whether the helix has moved. `at` has the position in each column."""
+    """A row with the knot's structure, and whether its helix has moved.
+
+    `at` has the row's position in each column.
+    """
     codes, free = encode(sequence), np.ones(len(sequence), bool)
 
     def formed(pairs: Ints) -> Ints:

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rnapipe.columns.column_pairs import Scope, measure_pairs
+from rnapipe.columns.covariation import log_likelihood_ratios
+from rnapipe.columns.score_weights import default_model
 from rnapipe.model.arrays import Floats, Ints
 from rnapipe.model.homologs import HomologSet, MultipleAlignment
-from rnapipe.stages.consensus.column_pairs import Scope, measure_pairs
-from rnapipe.stages.consensus.covariation import log_likelihood_ratios
-from rnapipe.stages.consensus.score_weights import default_model
 from rnapipe.stages.evidence.covariation_test import Covariation
 from rnapipe.stages.evidence.crossing_helices import (
     Crossing,

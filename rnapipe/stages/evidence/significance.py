@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rnapipe.columns.column_pairs import Scope
 from rnapipe.model.arrays import Floats
-from rnapipe.stages.consensus.column_pairs import Scope
 from rnapipe.stages.evidence.traits import Traits
 from rnapipe.support.parameters import fitted
 
@@ -80,7 +80,7 @@ class Significance(NamedTuple):
 
     @classmethod
     def of(cls, scope: Scope, realigning: bool) -> "Significance":
-        """From the model in use. Its nulls are of alignments that were made for structure."""
+        """The nulls of the model in use. They are of alignments that were made for structure."""
         of_score = fitted("classifier")["nulls"][mode_of(scope, realigning)]
         of_covariation = fitted("covariation")["nulls"][mode_of(scope, realigning=False)]
         return cls(ScoreNull(**_arrays(of_score)), CovariationNull(**_arrays(of_covariation)))
@@ -127,6 +127,6 @@ def _arrays(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def _within(traits: Traits, lowest: Floats, highest: Floats) -> Traits:
-    """Past the fitted range only length is extrapolated, where theory says that ln n holds."""
+    """The traits within the fitted range. Only length is extrapolated, as theory gives ln n."""
     within = Traits(*np.clip(traits, lowest, highest))
     return within._replace(length=max(traits.length, within.length))

@@ -9,16 +9,16 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.random import Generator
 
-from rnapipe.model.alphabet import GAP, UNKNOWN
-from rnapipe.model.arrays import Floats, Ints
-from rnapipe.model.homologs import HomologSet
-from rnapipe.stages.consensus.covariation import (
+from rnapipe.columns.covariation import (
     base_composition,
     column_likelihoods,
     pair_likelihoods,
     unpaired_process,
 )
-from rnapipe.stages.consensus.phylogeny import differences
+from rnapipe.columns.phylogeny import differences
+from rnapipe.model.alphabet import GAP, UNKNOWN
+from rnapipe.model.arrays import Floats, Ints
+from rnapipe.model.homologs import HomologSet
 from rnapipe.stages.evidence.evolution import aligned_set, evolve, true_pairing
 from rnapipe.stages.evidence.findings import Background
 

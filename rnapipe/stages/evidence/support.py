@@ -38,7 +38,7 @@ class KnotSupport(NamedTuple):
 
 
 class Support:
-    """Of the pairs and knots of one search."""
+    """The covariation and the power of the pairs and knots of one search."""
 
     def __init__(self, search: KnotSearch) -> None:
         self._search, counted = search, search.covariation

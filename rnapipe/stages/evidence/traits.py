@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from rnapipe.columns.column_pairs import ColumnPairs
+from rnapipe.columns.covariation import base_composition
 from rnapipe.model.alphabet import BASES
-from rnapipe.stages.consensus.column_pairs import ColumnPairs
-from rnapipe.stages.consensus.covariation import base_composition
 
 
 class Traits(NamedTuple):

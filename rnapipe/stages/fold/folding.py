@@ -3,12 +3,13 @@
 from dataclasses import dataclass, replace
 
 from rnapipe.model.molecule import Molecule
+from rnapipe.model.pair_views import PairViews
 from rnapipe.model.structure import knots, span
 from rnapipe.stages.fold.dcrossing import threshold_structure
 from rnapipe.stages.fold.ensemble import ensemble_of
 from rnapipe.stages.fold.local_knots import local_knots
 from rnapipe.stages.fold.local_structure import LocalStructure
-from rnapipe.stages.fold.pair_weights import PairViews, given_views, predicted_views
+from rnapipe.stages.fold.pair_weights import given_views, predicted_views
 from rnapipe.stages.fold.pseudo_energies import pseudo_energies
 from rnapipe.support.settings import Settings
 

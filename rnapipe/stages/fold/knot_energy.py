@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from numba import intp, uintp
 
+from rnapipe.energies import turner1999
 from rnapipe.model.arrays import Ints
-from rnapipe.stages.fold import turner1999
 from rnapipe.stages.fold.loop_energies import Stems, pair_type, stem_energy
 from rnapipe.support.jit import inline
 

@@ -4,12 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
+from rnapipe.energies.turner import IMPOSSIBLE
 from rnapipe.model.alphabet import encode
 from rnapipe.model.molecule import Molecule
 from rnapipe.stages.fold import reeder_giegerich as recursions
 from rnapipe.stages.fold.local_structure import LocalStructure, pairs_of
 from rnapipe.stages.fold.reeder_giegerich import EXTERIOR, KNOTTED, Tables
-from rnapipe.stages.fold.turner import IMPOSSIBLE
 
 
 class KnotFolder:
@@ -57,7 +57,7 @@ class KnotFolder:
 
     @cached_property
     def _local_tables(self) -> Tables:
-        """Of only the intervals that a knot can span."""
+        """The tables of only those intervals that a knot can span."""
         if self._max_span >= len(self._codes):
             return self._tables
         return recursions.fill(self._codes, self._max_span, 1, self._max_span)

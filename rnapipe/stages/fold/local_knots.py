@@ -15,9 +15,10 @@ from typing import NamedTuple
 import numpy as np
 from numba import intp, uintp
 
+from rnapipe.energies import turner1999
+from rnapipe.energies.turner import IMPOSSIBLE
 from rnapipe.model.alphabet import encode
 from rnapipe.model.arrays import Floats, Ints
-from rnapipe.stages.fold import turner1999
 from rnapipe.stages.fold.knot_energy import (
     BEST_DANGLE3,
     BEST_DANGLE5,
@@ -35,7 +36,6 @@ from rnapipe.stages.fold.knot_energy import (
 from rnapipe.stages.fold.local_structure import LocalStructure, pairs_of
 from rnapipe.stages.fold.loop_energies import find_stems, pair_type, stem_energy
 from rnapipe.stages.fold.nested_loops import BRANCH, LOOP, Nested, fill_nested, trace_loop
-from rnapipe.stages.fold.turner import IMPOSSIBLE
 from rnapipe.support.jit import inline, inner, kernel
 
 # The most that the middle loop, and the dangles on the 5' sides of b, can give.
@@ -129,7 +129,7 @@ def _search(nested: Nested, max_span: int, bounds: _Bounds, kept: _Kept) -> None
 
 @inline
 def _energy(nested: Nested, i: int, j: int, k: int, l: int, to_beat: int) -> int:
-    """Or IMPOSSIBLE, if a look at the stems and the bare loops shows that it is not below that."""
+    """A knot's energy, or IMPOSSIBLE if its stems and bare loops show that it is not below that."""
     codes, loop = nested.codes, nested.energy[LOOP]
     knot = canonical_shape(nested.stems, i, j, k, l)
     a, b = knot.a_pairs, knot.b_pairs
@@ -154,7 +154,7 @@ def _energy(nested: Nested, i: int, j: int, k: int, l: int, to_beat: int) -> int
 
 @inner
 def _keep(kept: _Kept, knot: tuple[int, int, int, int, int]) -> float:
-    """In place of one in the same registers, or else of the last. Returns the density to beat."""
+    """Keep a knot in place of one in its registers, or of the last. Returns the density to beat."""
     (energy, i, j, k, l), slot, same = knot, 0, -1
     for index, other in enumerate(kept.knots):
         if kept.density[index] > kept.density[slot]:

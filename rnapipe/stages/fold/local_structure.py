@@ -25,6 +25,6 @@ class LocalStructure:
 
 
 def pairs_of(partner: Ints) -> tuple[Pair, ...]:
-    """From the partner of each base, or -1."""
+    """The pairs of a structure, from the partner of each base, or -1."""
     (opening,) = np.nonzero(partner > np.arange(len(partner)))
     return tuple(zip(opening.tolist(), partner[opening].tolist(), strict=True))

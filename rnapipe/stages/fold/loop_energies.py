@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numba import uintp
 
+from rnapipe.energies import turner1999
+from rnapipe.energies.turner import IMPOSSIBLE, LONG_LOOP
 from rnapipe.model.alphabet import MIN_HAIRPIN, NO_PAIR, PAIR_TYPE
 from rnapipe.model.arrays import Ints
-from rnapipe.stages.fold import turner1999
-from rnapipe.stages.fold.turner import IMPOSSIBLE, LONG_LOOP
 from rnapipe.support.jit import inline, kernel
 
 

@@ -9,19 +9,19 @@ from typing import NamedTuple
 import numpy as np
 from numba import intp, uintp
 
+from rnapipe.energies import turner1999
+from rnapipe.energies.turner import IMPOSSIBLE, MAX_INTERNAL_LOOP
 from rnapipe.model.alphabet import MIN_HAIRPIN
 from rnapipe.model.arrays import Ints
-from rnapipe.stages.fold import turner1999
 from rnapipe.stages.fold.knot_energy import KNOT_UNPAIRED
 from rnapipe.stages.fold.loop_energies import Stems, hairpin_energy, internal_energy, pair_type
-from rnapipe.stages.fold.turner import IMPOSSIBLE, MAX_INTERNAL_LOOP
 from rnapipe.support.jit import inline, inner, kernel
 
 HELIX, PAIRED, BRANCHING, BRANCHES, LOOP, BRANCH = range(6)
 
 
 def _least_loops() -> Ints:
-    """By the two sides, a bound on the energy of a bulge or an internal loop."""
+    """A bound on the energy of a bulge or an internal loop, by the lengths of its two sides."""
     left, right = np.indices((MAX_INTERNAL_LOOP + 1,) * 2)
     size = np.minimum(left + right, MAX_INTERNAL_LOOP)
     lopsided = np.minimum(turner1999.MAX_ASYMMETRY, turner1999.ASYMMETRY * abs(left - right))
@@ -43,7 +43,7 @@ class Nested(NamedTuple):
 
 @inner
 def fill_nested(nested: Nested, longest: int) -> None:
-    """For intervals of up to `longest` bases. The energies must start as IMPOSSIBLE."""
+    """Fill the tables for intervals of up to `longest` bases. Energies must start as IMPOSSIBLE."""
     codes, energy, n = nested.codes, nested.energy, len(nested.codes)
     for i in range(n, -1, -1):
         helix, branching, branches, loop = (

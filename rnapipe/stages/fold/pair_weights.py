@@ -7,15 +7,15 @@ sequence bring it back: every stable helix regardless of its surroundings, and t
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
+from rnapipe.energies import turner1999
 from rnapipe.model.alphabet import MIN_HAIRPIN, NO_PAIR, encode
 from rnapipe.model.arrays import Floats, Ints
-from rnapipe.model.sparse import Sparse, add_to, sparsify
+from rnapipe.model.pair_views import PairViews
+from rnapipe.model.sparse import sparsify
 from rnapipe.model.structure import Pair
-from rnapipe.stages.fold import turner1999
 from rnapipe.stages.fold.local_structure import LocalStructure
 from rnapipe.stages.fold.loop_energies import pair_type
 from rnapipe.support.jit import kernel
@@ -24,28 +24,6 @@ _CUTOFF = 0.002
 HELIX_TEMPERATURE = 150.0  # in 0.01 kcal/mol; hotter than RT, to keep the runners-up in sight
 HELIX_START = 500.0
 _KNOT_TEMPERATURE = 0.05  # in kcal/mol per base
-
-
-VIEWS = ("ensemble", "helices", "knots")
-
-
-class PairViews(NamedTuple):
-    """Symmetric (n, n) matrices with entries from 0 to 1, and the pseudo-energies behind them."""
-
-    ensemble: Sparse
-    helices: Sparse
-    knots: Sparse
-    stacked: Floats | None = None  # (n,) kcal/mol, for each stack that a base is in
-
-    @property
-    def matrices(self) -> tuple[Sparse, ...]:
-        return self.ensemble, self.helices, self.knots
-
-    def mixed(self, shares: Sequence[float]) -> Floats:
-        out = np.zeros((self.ensemble.width,) * 2)
-        for view, share in zip(self.matrices, shares, strict=True):
-            add_to(out, view, share)
-        return out
 
 
 def predicted_views(
@@ -94,7 +72,10 @@ def helix_weights(codes: Ints, stacked: Floats | None = None) -> Floats:
 
 @kernel
 def helix_sums(codes: Ints, free: Floats, temperature: float) -> Floats:
-    """Over all bulge-free helices through each pair. Each base of a helix weighs `free`."""
+    """The weight of all bulge-free helices through each pair.
+
+    Each base of a helix weighs `free`.
+    """
     n = len(codes)
     factor = np.exp(-turner1999.STACK / temperature)
     # Sums over the ways to go on from (i, j) by at least one stack.

@@ -22,11 +22,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rnapipe.energies import turner2004
+from rnapipe.energies.turner import MAX_INTERNAL_LOOP
+from rnapipe.energies.turner2004 import BY_SIZE, NO_BASE, RT, hairpin_sizes
 from rnapipe.model.alphabet import MIN_HAIRPIN, NO_PAIR, PAIR_TYPE, UNKNOWN, encode
 from rnapipe.model.arrays import Floats, Ints
-from rnapipe.stages.fold import turner2004
-from rnapipe.stages.fold.turner import MAX_INTERNAL_LOOP
-from rnapipe.stages.fold.turner2004 import BY_SIZE, NO_BASE, RT, hairpin_sizes
 from rnapipe.support.errors import RnapipeError
 from rnapipe.support.jit import inline, inner, kernel
 from rnapipe.support.simd import LANES, load, splat, store
@@ -73,7 +73,7 @@ def fold_ensemble(
     paired: Floats | None = None,
     stacked: Floats | None = None,
 ) -> Ensemble:
-    """Of the structures whose pairs could each stack on another, and span at most `max_span`.
+    """The ensemble of structures whose pairs could each stack, and span at most `max_span`.
 
     The pseudo-energies are in kcal/mol, and a base pays them when it is `paired`, and for each
     stack that it is in. Infinity forbids that. Time and memory are linear for a given span.
@@ -123,7 +123,7 @@ def _fold(rna: _Rna) -> tuple[int, Floats, float]:
 
 @inner
 def _inside(rna: _Rna, tables: _Tables) -> bool:
-    """Returns whether all is within range."""
+    """Fill the inside tables, and return whether all is within range."""
     codes, n, sums, step = rna.codes, len(rna.paired), tables.sums, rna.shrink[1]
     width, single = sums.shape[1], sums[_KINDS]
     for d in range(_SHORTEST, rna.rows):
@@ -247,7 +247,7 @@ def _outside(rna: _Rna, tables: _Tables, outside: Floats) -> bool:
 
 @inner
 def _sum_loops(rna: _Rna, tables: _Tables, d: int, way: int) -> None:
-    """For each cell of row d, over the pairs that close a loop with it: inside, if `way` is -1.
+    """Sum for each cell of row d over the pairs that close a loop with it: inside, if `way` is -1.
 
     The general loops of one size are those of two bases less around the next cell in, and two more
     shapes (Lyngsø et al., 1999). `by_size` keeps those sums, for even and for odd rows.

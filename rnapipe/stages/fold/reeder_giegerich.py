@@ -21,9 +21,10 @@ from typing import NamedTuple
 import numpy as np
 from numba import intp, uintp
 
+from rnapipe.energies import turner1999
+from rnapipe.energies.turner import IMPOSSIBLE, MAX_INTERNAL_LOOP
 from rnapipe.model.alphabet import MIN_HAIRPIN, NO_PAIR
 from rnapipe.model.arrays import Ints
-from rnapipe.stages.fold import turner1999
 from rnapipe.stages.fold.knot_energy import (
     BEST_DANGLE3,
     BEST_DANGLE5,
@@ -47,7 +48,6 @@ from rnapipe.stages.fold.loop_energies import (
     internal_energy,
     pair_type,
 )
-from rnapipe.stages.fold.turner import IMPOSSIBLE, MAX_INTERNAL_LOOP
 from rnapipe.support.jit import inline, inner, kernel
 
 # In the order in which the tables of one interval depend on each other.
@@ -278,7 +278,7 @@ def trace(tables: Tables, cell: Cell) -> Ints:
 
 @kernel
 def trace_knot(tables: Tables, start: int, stop: int) -> Ints:
-    """As `trace`, for the best knot on [start, stop) taken alone."""
+    """The partners in the best knot on [start, stop), taken alone."""
     partner = np.full(len(tables.codes), -1, np.int32)
     loops = _enter_knot(tables, best_shape(tables, start, stop, 0, 0), partner)
     _trace_cells(tables, loops, partner)

@@ -21,7 +21,7 @@ _DROP = 8.0  # below the best score so far, where an extension ends
 
 
 class Anchors(NamedTuple):
-    """Sorted by `first`."""
+    """Gap-free alignments between two genomes, sorted by their start in the first."""
 
     first: Ints  # where each starts in the one genome
     second: Ints  # and in the other
@@ -30,13 +30,13 @@ class Anchors(NamedTuple):
 
 
 def composition(*genomes: Ints) -> Floats:
-    """Of both strands."""
+    """The share of each base on both strands of these genomes."""
     counts = sum((np.bincount(codes, minlength=GAP)[:UNKNOWN] for codes in genomes), np.ones(4))
     return (counts + counts[::-1]) / (2 * counts.sum())
 
 
 def base_scores(shares: Floats) -> Floats:
-    """By two codes. GAP stands between records, and nothing extends over it."""
+    """The log-odds of two base codes. GAP stands between records, and nothing extends over it."""
     scores = np.full((GAP + 1, GAP + 1), -0.1)
     scores[:UNKNOWN, :UNKNOWN] = np.log(1 - _UNCHANGED + np.diag(_UNCHANGED / shares))
     scores[GAP] = scores[:, GAP] = -2 * _DROP
@@ -44,7 +44,7 @@ def base_scores(shares: Floats) -> Floats:
 
 
 def find_anchors(first: Ints, second: Ints, shares: Floats) -> Anchors:
-    """Those that chance would give for about one base of `first` in ten."""
+    """The anchors of two genomes, down to those chance gives for one base of `first` in ten."""
     weight = math.ceil(math.log(len(second) / _HITS) / -math.log(shares @ shares))
     weight = int(np.clip(weight, *_WEIGHTS))
     seed = np.arange(weight) * 3 // 2

@@ -67,7 +67,7 @@ def marked(width: int, lists: Iterable[Ints]) -> Bools:
 
 
 def in_second(chain: Chain, spans: Ints, second: Genome) -> Ints:
-    """These stretches of the first genome, on the second's forward strand."""
+    """Where stretches of the first genome lie on the second's forward strand."""
     return second.width - chain.reach(spans)[:, ::-1] if chain.turned else chain.reach(spans)
 
 

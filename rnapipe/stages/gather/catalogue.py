@@ -87,7 +87,7 @@ class Catalogue(NamedTuple):
 def write_catalogue(
     path: Path, sources: Sequence[Source], queries: Sequence[Entry], settings: Settings
 ) -> Catalogue:
-    """Raises FileError for an `annotation` that cannot be read, before any genome is."""
+    """Read all genomes into one file. A faulty `annotation` raises FileError before any is read."""
     given = read_given_annotation(settings.annotation)
     with whole_file(path, binary=True) as file:
         writer = _Writer(file, path.parent)
@@ -116,7 +116,7 @@ class _Writer:
         self._labels, self._used = Namer(), set[str]()
 
     def group(self, source: Source, reference: str | None, annotated: bool = True) -> Group:
-        """With `reference` None, the genomes are only searched: neither thinned nor paired."""
+        """Read a source's genomes. With `reference` None they are neither thinned nor paired."""
         with ExitStack() as files:
             reader, names = SourceReader(source, self._scratch, files), Namer()
             annotations, sketches = dict[Genome, Path | None](), dict[str, Ints]()
@@ -167,7 +167,7 @@ class _Writer:
 
 
 def _thinned(group: Group, sketches: dict[str, Ints], reference: str) -> Group:
-    """With the reference first, without near-copies, and with the pairs to compare."""
+    """The group with the reference first, without near-copies, and with the pairs to compare."""
     genomes = sorted(group.genomes, key=lambda x: bool(reference) and not x.is_named(reference))
     if reference and genomes and not genomes[0].is_named(reference):
         known = ", ".join(genome.name for genome in genomes[:_NAMES_SHOWN])

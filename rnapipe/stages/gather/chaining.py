@@ -68,7 +68,7 @@ def link(anchors: Anchors, a: int, b: int) -> float:
 def _follow(
     anchors: Anchors, previous: Ints, end: int, used: Bools, taken: tuple[Bools, Bools]
 ) -> Ints:
-    """Back from `end`: the first run of anchors that no better chain has claimed or parted."""
+    """The first run of anchors, back from `end`, that no better chain has claimed or parted."""
     chain: list[int] = []
     at = end
     while at >= 0 and not used[at]:

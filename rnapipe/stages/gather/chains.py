@@ -21,7 +21,7 @@ class Chain(NamedTuple):
 
     @property
     def span(self) -> tuple[int, int]:
-        """In the first genome."""
+        """The half-open stretch of the first genome that the chain covers."""
         return int(self.runs[0, 0]), int(self.runs[-1, 0] + self.runs[-1, 2])
 
     def reach(self, positions: Ints) -> Ints:

@@ -23,7 +23,7 @@ NONCODING, GENE, ANTISENSE, RECODING = range(4)
 KINDS = ("noncoding", "gene", "antisense", "recoding site")
 # Each kind's share of the false discoveries. A choice after PseudoBase (van Batenburg et al. 2000),
 # whose entries are mostly of UTRs and RNA genes, then of frameshifting and read-through.
-BUDGET = dict(zip(KINDS, (0.55, 0.15, 0.05, 0.25), strict=True))
+BUDGET = dict(zip(KINDS, (0.55, 0.2, 0.05, 0.2), strict=True))
 LARGE = 200_000  # bases: a cell's genome, and hardly ever an RNA virus's
 # X XXY YYZ (Brierley 1995). Only bacteria end it with G, after six adenines.
 SLIPPERY = "(?:AAA|CCC|GGG|UUU)(?:AAA|UUU)[ACU]|AAAAAAG"

@@ -46,7 +46,10 @@ class Download(NamedTuple):
     by_record: bool = False
 
     def of_kind(self, *kinds: str) -> list[Path]:
-        """In the order of the kinds. Prokka's .fsa repeats its .fna, and so comes after it."""
+        """The files of these kinds, in that order.
+
+        Prokka's .fsa repeats its .fna, and comes after it.
+        """
         ranked = sorted(self.files, key=lambda entry: ".fsa" in entry.path.suffixes)
         return [entry.path for kind in kinds for entry in ranked if self.files[entry] == kind]
 
@@ -124,7 +127,7 @@ def _assembly(path: Path) -> str:
 
 
 def _walk(folder: Path, visited: set[Path]) -> Iterator[Path]:
-    """In order of name, and without the results of any run that has written there."""
+    """A folder's files in order of name, without the results of any run that has written there."""
     if folder.resolve() in visited:  # by way of a link
         return
     visited.add(folder.resolve())

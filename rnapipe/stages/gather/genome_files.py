@@ -64,7 +64,7 @@ class SourceReader:
                 self._kinds |= classify_all([folder])
 
     def genomes(self) -> Iterator[GenomeFile]:
-        """Raises LimitError once they are too many. A faulty file goes to `errors`."""
+        """The source's genomes. Raises LimitError once they are too many; faults go to `errors`."""
         count = total = 0
         for download in by_genome(self._kinds, self._source.by_record):
             try:

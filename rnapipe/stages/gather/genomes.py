@@ -12,7 +12,7 @@ from rnapipe.formats.placed import PlacedRow
 
 
 class Genome(NamedTuple):
-    """Its text has the records in turn, with a gap between two."""
+    """A genome, whose text has its records in turn, with a gap between two."""
 
     name: str
     path: Path

@@ -36,7 +36,7 @@ class Targets:
     """Stretches of one genome's text, ready to be searched."""
 
     def __init__(self, genome: Genome, text: str, spans: Iterable[tuple[int, int]] = ()) -> None:
-        """Without `spans`, its records whole."""
+        """Prepare these `spans` of the text, or without them the whole records."""
         records = ((start, stop - 1) for start, stop in pairwise(genome.starts))
         self._genome, self._text, self._spans = genome, text, list(spans or records)
         self._block = _block([text[start:stop] for start, stop in self._spans])

@@ -43,7 +43,7 @@ class Source(NamedTuple):
 
     @property
     def files(self) -> list[Entry]:
-        """Those that are read."""
+        """The files that are read."""
         return [entry for entry, kind in self.kinds.items() if kind not in PASSED_OVER]
 
     @property
@@ -65,7 +65,7 @@ def declared_source(paths: Sequence[Path]) -> Source:
 def genome_sources(
     inputs: Iterable[Entry], genomes: Sequence[Path], max_length: int
 ) -> list[Source]:
-    """Those that are given as genomes, beside which the inputs are queries; or else the inputs'."""
+    """The sources of genomes: those given as such, or else the inputs that look like genomes."""
     if genomes:
         return [declared_source(genomes)]
     found = (entry for entry in inputs if _holds_genomes(entry.path, max_length))

@@ -17,7 +17,7 @@ _OVERSHOT = 8  # bases at an anchor's ends, which are aligned again with gaps al
 
 
 def compare_genomes(first: str, second: str) -> list[Chain]:
-    """In both texts a gap stands between two records. No base is in two chains."""
+    """The chains between two texts, whose records are parted by gaps. No base is in two chains."""
     ours, theirs = encode(first), encode(f"{second}-{reverse_complement(second)}")
     shares = composition(ours, theirs)
     anchors = find_anchors(ours, theirs, shares)
@@ -103,7 +103,7 @@ class _Filler:
         return np.concatenate([before[::-1], runs, after + np.append(stops, 0)])
 
     def _onward_from(self, starts: Ints, step: int, taken: tuple[Bools, Bools]) -> Ints:
-        """As far as the bases are alike, or all the way where both records soon end."""
+        """Align onward as far as bases are alike, or all the way where both records soon end."""
         parts, ending = [], True
         for codes, claimed, start in zip(self._codes, taken, starts, strict=True):
             places = start + step * np.arange(_REACH)

@@ -40,14 +40,14 @@ def sketch(codes: Ints) -> Ints:
 
 
 def distances(sketches: Sequence[Ints], model: Ints) -> Floats:
-    """From the share of each genome's words that the model has. So a part is near its whole."""
+    """Each genome's distance to the model, by shared words, so that a part is near its whole."""
     limit = model[-1] if len(model) == _SKETCH else np.inf
     shared = [np.isin(own[own <= limit], model, assume_unique=True) for own in sketches]
     return -np.log([(each.sum() + 0.01) / (len(each) + 0.01) for each in shared]) / _WORD
 
 
 def stand_ins(sketches: Sequence[Ints]) -> list[int]:
-    """For each genome, itself if it is kept, or else the nearest that is. The first is kept."""
+    """The stand-in of each genome: itself if it is kept (the first is), else the nearest kept."""
     nearest, gaps = np.arange(len(sketches)), np.full(len(sketches), np.inf)
     kept = 0
     while len(sketches) > ALWAYS_KEPT and gaps.max() > (_NEAR if kept >= ALWAYS_KEPT else 0):
@@ -58,7 +58,10 @@ def stand_ins(sketches: Sequence[Ints]) -> list[int]:
 
 
 def pairs_to_compare(sketches: Sequence[Ints]) -> list[tuple[int, int]]:
-    """Of many, each is paired with later ones from near to far, so that the cost stays linear."""
+    """The pairs of genomes to compare.
+
+    Of many, each gets 16 from near to far, for a linear cost.
+    """
     if len(sketches) <= ALWAYS_KEPT + 1:
         return list(combinations(range(len(sketches)), 2))
     pairs = []

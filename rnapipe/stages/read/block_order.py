@@ -28,7 +28,7 @@ def in_order(blocks: Iterable[Rows]) -> bool:
 
 
 def reordered(blocks: Iterable[Rows]) -> Iterator[Rows]:
-    """By source and start, except that a block is followed by one that goes on where it ends.
+    """The blocks by source and start, except that one is followed by one that goes on from its end.
 
     The blocks wait on disk, and memory holds a few numbers for each.
     """

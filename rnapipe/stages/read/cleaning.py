@@ -106,7 +106,7 @@ def _without_flanks(homologs: HomologSet, settings: Settings) -> HomologSet:
 
 
 def _one_family(homologs: HomologSet, settings: Settings) -> tuple[HomologSet, ...]:
-    """Without strangers, and on the strand of most of the distinct sequences."""
+    """The set without strangers, and on the strand of most of the distinct sequences."""
     kinship = find_kinship(homologs)
     if settings.drop_strangers:
         homologs = _without(homologs, kinship.strangers, "set aside, as unrelated to the others")

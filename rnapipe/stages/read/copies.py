@@ -20,7 +20,7 @@ _TRIED = 4  # representatives for each sequence
 
 
 def choose_core(homologs: HomologSet, near_copies: bool) -> Core:
-    """It depends on the distinct sequences alone: not on their names, order or numbers.
+    """The members to analyse, chosen by the distinct sequences: not by names, order or numbers.
 
     A probed member stands for itself.
     """
@@ -96,7 +96,7 @@ def _difference(sequence: str, model: str) -> float:
 
 @lru_cache(64)
 def mates_in(model: str, sequence: str) -> Ints:
-    """For each base of a similar sequence, the position of the model that it matches, or -1."""
+    """The position of the model that each base of a similar sequence matches, or -1."""
     if sequence == model:
         return np.arange(len(model))
     theirs, ours = _aligner().align(model, sequence)[0].indices

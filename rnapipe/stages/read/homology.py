@@ -84,7 +84,7 @@ def homologous_part(a: str, b: str, probability: float) -> Found:
 
 @lru_cache(4096)
 def _chance(n: int, m: int, flanks: bool) -> float:
-    """That the model gives sequences of these lengths."""
+    """The chance that the model gives sequences of these lengths."""
     ends = _ends(n, flanks), _ends(m, flanks)
     return _total(_by_last_row(np.ones((UNKNOWN + 1, m)), np.zeros(n, np.int8), *ends))
 
@@ -118,7 +118,7 @@ def _composition(codes: Ints) -> Floats:
 
 @kernel
 def _by_last_row(odds: Floats, rows: Ints, row_ends: Floats, column_ends: Floats) -> Floats:
-    """For each row, the log of the odds of the alignments whose last match is in it."""
+    """The log of the odds of the alignments whose last match is in each row."""
     n, m = len(rows), len(column_ends)
     matched, down, total, logs = np.zeros(m), np.zeros(m), np.zeros(m + 1), np.empty(n)
     shifts = 0  # the tables are divided by _LARGE so many times

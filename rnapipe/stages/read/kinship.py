@@ -21,7 +21,7 @@ _NEAREST, _HUBS = 8, 4  # a member is compared with so many like it, and so many
 
 
 class Kinship(NamedTuple):
-    """Of a set's members, by name."""
+    """How a set's members are related, by their names."""
 
     strangers: set[str]
     minority: set[str]  # on the other strand than most of their relatives

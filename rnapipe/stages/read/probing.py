@@ -24,7 +24,7 @@ _SILENT = 0.25  # G and U against A and C, at their 90th percentiles; SHAPE give
 def with_reactivities(
     readings: Iterable[Reading], given: Sequence[Probed], lengths: Mapping[str, int]
 ) -> Iterator[Reading]:
-    """Raises FileError for a file that does not fit.
+    """The readings with their members' reactivities. Raises FileError for a file that does not fit.
 
     `lengths` has those that are known of the sequences that windows are cut from, in order.
     """
@@ -115,7 +115,7 @@ def _offset(profile: Profile, sequence: str, positions: Ints) -> int | None:
 
 
 def _reactive_bases(profile: Profile, sequence: str, values: Floats) -> str:
-    """Those that the file names; or A and C, if G and U are as silent as they are under DMS."""
+    """The bases that the data speak of: those the file names, or A and C if it looks like DMS."""
     if profile.reactive != BASES:
         return "".join(base for base in BASES if base in profile.reactive)
     bases = profile.bases or sequence

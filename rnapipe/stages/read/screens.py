@@ -193,7 +193,7 @@ def _sample(blocks: Blocks) -> list[list[str]]:
 
 
 def _labelled(read: Callable[[], Blocks], genomes: Genomes, reference: str) -> Blocks:
-    """With each row's genome, and without inferred ancestors, which are no evidence."""
+    """The blocks with each row's genome, and without inferred ancestors, which are no evidence."""
     for block in read():
         if isinstance(block, FileError):
             yield block
@@ -212,7 +212,7 @@ def _labelled(read: Callable[[], Blocks], genomes: Genomes, reference: str) -> B
 
 
 def _first_species(block: PlacedBlock) -> str:
-    """Of the first row, even if that was faulty."""
+    """The species of a block's first row, even if that was faulty."""
     first = block.rows[0]
     return first.species if first.source == block.sources[0] else block.sources[0].split(".")[0]
 
@@ -222,7 +222,7 @@ def _names(reference: str, source: str) -> bool:
 
 
 def _reference_first(block: PlacedBlock, reference: str) -> Rows:
-    """With the block's notes. Empty if the reference has no bases here.
+    """A block's rows, from the reference's with the block's notes; none if that has no bases here.
 
     If its row was faulty, the next row stands in, so that the block is still searched.
     """
@@ -238,7 +238,7 @@ def _reference_first(block: PlacedBlock, reference: str) -> Rows:
 
 
 def _site(rows: Sequence[PlacedRow], placed: bool) -> Site:
-    """Without the rows that are mostly gaps, N or an insertion, beside the reference."""
+    """The site of these rows, without those that are mostly gaps, N or an insertion."""
     reference, namer = rows[0], Namer()
     length = len(reference.positions)
     usable = [row for row in rows[1:] if _is_usable(row, length) and _is_usable(reference, length)]
@@ -265,7 +265,7 @@ def _one_per_species(rows: Rows) -> Rows:
 
 
 def _most_alike(rows: Rows) -> Rows:
-    """Those that are like the reference, and as many of the others as it takes to have enough."""
+    """The rows that are like the reference, and as many others as it takes to have enough."""
     codes = np.array([encode(row.text) for row in rows])
     same = ((codes == codes[0]) & (codes < UNKNOWN)).sum(axis=1)
     lengths = (codes != GAP).sum(axis=1)

@@ -126,7 +126,7 @@ def _drop_ragged(block: Block, path: Path) -> None:
 
 
 def _is_long_alignment(block: Block, settings: Settings) -> bool:
-    """As against a set of RNAs that a few long members have stretched."""
+    """Whether a block is long throughout, and not a set that a few long members have stretched."""
     lengths = [record.row.bases for record in block.records]
     return median_high(lengths) > settings.max_length and block.aligned and len(lengths) > 1
 

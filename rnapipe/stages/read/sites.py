@@ -54,7 +54,7 @@ class Site:
 
 
 def whole_sequences(homologs: HomologSet) -> Site:
-    """For a set without coordinates, whose positions count within its own sequences."""
+    """The site of a set without coordinates, whose positions count within its own sequences."""
     names = [molecule.name for molecule in homologs.molecules]
     texts = (
         homologs.alignment.rows if homologs.alignment else [m.sequence for m in homologs.molecules]

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from rnapipe import read_sets
+from rnapipe.columns.phylogeny import differences
 from rnapipe.lab.simulation.decoys import decoy
 from rnapipe.lab.simulation.example import SETS
 from rnapipe.lab.simulation.family import simulate_family
 from rnapipe.lab.simulation.genomes import as_curated
 from rnapipe.model.alphabet import NO_PAIR, PAIR_TYPE
 from rnapipe.model.structure import knots
-from rnapipe.stages.consensus.phylogeny import differences
 from tests.support import EXAMPLE
 
 

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from rnapipe import HomologSet, Settings
+from rnapipe.columns.column_pairs import ANY_KNOT
 from rnapipe.model.forest import Forest
 from rnapipe.model.homologs import MultipleAlignment
 from rnapipe.stages.analysis import run_stages
-from rnapipe.stages.consensus.column_pairs import ANY_KNOT
 from rnapipe.stages.evidence.classifier import THEMES
 from rnapipe.stages.evidence.features import FEATURES
 from rnapipe.stages.evidence.searches import KnotSearch

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from rnapipe import Settings, analyse
+from rnapipe.columns.phylogeny import build_tree
 from rnapipe.lab.simulation.family import simulate_family
 from rnapipe.lab.simulation.knot_free import RECIPES, misaligned
 from rnapipe.model.alphabet import GAP
-from rnapipe.stages.consensus.phylogeny import build_tree
 from rnapipe.stages.evidence import covariation_test
 from rnapipe.stages.evidence.power import substitutions
 from tests.support import homolog_set

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from rnapipe import HomologSet, Molecule, Settings, analyse, compare_set, fold_set, read_sets
+from rnapipe.columns.column_pairs import ANY_KNOT
 from rnapipe.jobs.rfam_options import Options
 from rnapipe.lab.measures import has_knot
 from rnapipe.lab.rfam.selection import select
@@ -11,7 +12,6 @@ from rnapipe.lab.simulation.family import Style, simulate_family
 from rnapipe.model.alphabet import reverse_complement
 from rnapipe.model.homologs import MultipleAlignment
 from rnapipe.model.structure import knot_type, parse_brackets
-from rnapipe.stages.consensus.column_pairs import ANY_KNOT
 from rnapipe.stages.evidence.realignment import realign
 from rnapipe.stages.evidence.significance import Significance
 from rnapipe.stages.evidence.traits import Traits

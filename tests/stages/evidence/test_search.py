@@ -5,14 +5,14 @@ from functools import cached_property
 import numpy as np
 import pytest
 
-from rnapipe.model.structure import cross, helices, knots, span
-from rnapipe.stages.consensus.nested_folding import (
+from rnapipe.columns.nested_folding import (
     PairGraph,
     fold,
     new_tables,
     stacking_links,
     trace,
 )
+from rnapipe.model.structure import cross, helices, knots, span
 from rnapipe.stages.evidence.crossing_helices import SearchSpace, find_crossings
 from tests.reference.folding import all_structures
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from rnapipe import Settings, analyse, read_sets
+from rnapipe.columns.phylogeny import build_tree, differences
 from rnapipe.lab.simulation.family import simulate_family
 from rnapipe.model.alphabet import GAP, NO_PAIR, PAIR_TYPE
 from rnapipe.model.structure import nested_part
-from rnapipe.stages.consensus.phylogeny import build_tree, differences
 from rnapipe.stages.evidence.confirmation import confirm
 from rnapipe.stages.evidence.findings import Background
 from rnapipe.stages.evidence.simulated_sets import simulated_sets

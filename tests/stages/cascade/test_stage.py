@@ -2,7 +2,7 @@ from dataclasses import replace
 
 from rnapipe import Settings
 from rnapipe.lab.simulation.family import Style, simulate_family
-from rnapipe.stages.cascade import is_dismissed
+from rnapipe.stages.cascade.stage import is_dismissed
 from rnapipe.stages.read.cleaning import with_core
 
 LOOSE = Style(helices=0)

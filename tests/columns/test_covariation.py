@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 
-from rnapipe.model.alphabet import encode
-from rnapipe.stages.consensus import covariation
-from rnapipe.stages.consensus.covariation import (
+from rnapipe.columns.covariation import (
     log_likelihood_ratios,
     paired_process,
     unpaired_process,
 )
-from rnapipe.stages.consensus.phylogeny import build_tree
-from rnapipe.stages.consensus.score_weights import default_model
+from rnapipe.columns.phylogeny import build_tree
+from rnapipe.columns.score_weights import default_model
+from rnapipe.model.alphabet import encode
+from rnapipe.stages.consensus import covariation
 from rnapipe.stages.evidence.changes import Changes, count_changes
 
 

@@ -5,9 +5,9 @@ Axes are as in `turner1999`.
 
 import numpy as np
 
+from rnapipe.energies.turner import LONG_LOOP, MAX_INTERNAL_LOOP, ParameterFile
 from rnapipe.model.alphabet import NO_PAIR, UNKNOWN, encode
 from rnapipe.model.arrays import Floats, Ints
-from rnapipe.stages.fold.turner import LONG_LOOP, MAX_INTERNAL_LOOP, ParameterFile
 
 RT = 0.198717 * 310.15  # in 0.01 kcal/mol
 NO_BASE = UNKNOWN + 1  # past an end of the sequence

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rnapipe.columns.phylogeny import Tree, build_tree
+from rnapipe.energies import turner1999
 from rnapipe.model.alphabet import GAP, MIN_HAIRPIN, NO_PAIR, PAIR_TYPE, UNKNOWN
 from rnapipe.model.arrays import Bools, Floats, Ints
 from rnapipe.model.homologs import MultipleAlignment
+from rnapipe.model.pair_views import VIEWS, PairViews
 from rnapipe.model.sparse import Sparse
-from rnapipe.stages.consensus.phylogeny import Tree, build_tree
-from rnapipe.stages.fold import turner1999
-from rnapipe.stages.fold.pair_weights import VIEWS, PairViews
 from rnapipe.support.jit import inner, kernel
 
 _MAJORITY = 0.5 - 1e-9

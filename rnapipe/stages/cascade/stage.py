@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rnapipe.columns.column_pairs import Scope, measure_pairs
+from rnapipe.columns.nested_structure import nested_score
+from rnapipe.columns.phylogeny import differences
+from rnapipe.columns.score_weights import default_model
 from rnapipe.model.homologs import HomologSet
-from rnapipe.stages.consensus.column_pairs import Scope, measure_pairs
-from rnapipe.stages.consensus.nested_structure import nested_score
-from rnapipe.stages.consensus.phylogeny import differences
-from rnapipe.stages.consensus.score_weights import default_model
 from rnapipe.support.parameters import fitted
 
 _PAIR_SPAN = 100

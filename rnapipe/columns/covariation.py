@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rnapipe.columns.phylogeny import Tree
+from rnapipe.columns.score_weights import EvidenceModel
 from rnapipe.model.alphabet import NO_PAIR, PAIR_NAMES, PAIR_TYPE, UNKNOWN
 from rnapipe.model.arrays import Floats, Ints
-from rnapipe.stages.consensus.phylogeny import Tree
-from rnapipe.stages.consensus.score_weights import EvidenceModel
 from rnapipe.support.jit import kernel
 
 RATES = np.array([0.15, 0.8, 2.05])
@@ -65,7 +65,10 @@ def _reversible(frequencies: Floats, exchange: Floats, speed: float) -> Process:
 
 
 def log_likelihood_ratios(codes: Ints, pairs: Ints, tree: Tree, model: EvidenceModel) -> Floats:
-    """For (pairs, 2) columns of (rows, columns) base codes."""
+    """The log-likelihood ratio of paired against independent evolution, in nats.
+
+    It is of (pairs, 2) columns of (rows, columns) base codes.
+    """
     composition = base_composition(codes, tree)
     process = paired_process(
         composition, model.wobble, model.mismatch, model.double_rate, model.pair_speed

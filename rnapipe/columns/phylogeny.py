@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rnapipe.columns.upgma import upgma
 from rnapipe.model.alphabet import UNKNOWN
 from rnapipe.model.arrays import Floats, Ints
-from rnapipe.stages.consensus.upgma import upgma
 
 _MAX_DIFFERENCE = 0.65  # beyond this, distances are noise
 _MIN_BRANCH = 1e-3
@@ -23,7 +23,7 @@ class Tree(NamedTuple):
 
     @property
     def parents(self) -> Ints:
-        """Of each node but the root."""
+        """The parent of each node but the root."""
         parents = np.empty(len(self.branches), int)
         parents[self.children] = len(self.weights) + np.arange(len(self.children))[:, None]
         return parents

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from rnapipe.model.arrays import Floats, Ints
-from rnapipe.stages.consensus.column_pairs import ColumnPairs
-from rnapipe.stages.consensus.covariation import log_likelihood_ratios
-from rnapipe.stages.consensus.nested_folding import (
+from rnapipe.columns.column_pairs import ColumnPairs
+from rnapipe.columns.covariation import log_likelihood_ratios
+from rnapipe.columns.nested_folding import (
     PairGraph,
     Tables,
     fold,
@@ -13,7 +12,8 @@ from rnapipe.stages.consensus.nested_folding import (
     stacking_links,
     trace,
 )
-from rnapipe.stages.consensus.score_weights import EvidenceModel
+from rnapipe.columns.score_weights import EvidenceModel
+from rnapipe.model.arrays import Floats, Ints
 
 
 def nested_consensus(measured: ColumnPairs, model: EvidenceModel) -> Ints:

@@ -6,8 +6,8 @@ loop is read from inside the loop, so 3' base first. Kernels compile in the tabl
 
 import numpy as np
 
+from rnapipe.energies.turner import IMPOSSIBLE, ParameterFile
 from rnapipe.model.alphabet import UNKNOWN, encode
-from rnapipe.stages.fold.turner import IMPOSSIBLE, ParameterFile
 
 _FILE = ParameterFile("turner1999")
 

@@ -1,0 +1,1 @@
+"""Turner's free energies, from the parameter files that ViennaRNA ships."""
