@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 
+from rnapipe.columns import covariation
 from rnapipe.columns.covariation import (
     log_likelihood_ratios,
     paired_process,
@@ -12,7 +13,6 @@ from rnapipe.columns.covariation import (
 from rnapipe.columns.phylogeny import build_tree
 from rnapipe.columns.score_weights import default_model
 from rnapipe.model.alphabet import encode
-from rnapipe.stages.consensus import covariation
 from rnapipe.stages.evidence.changes import Changes, count_changes
 
 

@@ -20,7 +20,7 @@ from rnapipe.support.parameters import fitted
 FAR, FARTHEST = 3.0, 5.3  # -ln p, where p is 0.05 and 0.005
 COVARIATION_TAIL = 0.1  # the share of knot-free sets above the covariation null's location
 _SHARE_BY_DEPTH, _SHARES = 1 / 48, (0.1, 0.5)  # a choice: each halving costs a factor of 2 in p
-_SMALLEST = 1e-300  # so that a p-value always has a logarithm
+SMALLEST = 1e-300  # so that a p-value always has a logarithm
 _MAY_LEAVE_RANGE = ("length", "gc")
 
 
@@ -92,7 +92,7 @@ class Significance(NamedTuple):
             self.of_score.p_value(score, traits) / (1 - weight),
             self.of_covariation.p_value(covariation, traits) / weight,
         )
-        return min(max(joint, _SMALLEST), 1.0)
+        return min(max(joint, SMALLEST), 1.0)
 
     def doubts(self, traits: Traits) -> tuple[str, ...]:
         """A note for each trait that lies outside the range of the fit."""

@@ -11,6 +11,7 @@ from rnapipe.stages.evidence.description import describe
 from rnapipe.stages.evidence.findings import Findings
 from rnapipe.stages.evidence.knotted_structure import JudgedSearch
 from rnapipe.stages.evidence.searches import KnotSearch, realigned, scope_of
+from rnapipe.stages.evidence.several_knots import judged_together
 from rnapipe.stages.evidence.significance import Significance
 from rnapipe.stages.evidence.strand import against_mirrors
 from rnapipe.stages.fold.folding import Folding
@@ -44,6 +45,8 @@ def evidence(
             whole = with_all_members(search.counted, homologs)
         findings = describe(search, whole, call_knots(best, foldings), homologs)
         findings = replace(findings, notes=(*findings.notes, *significance.doubts(search.traits)))
+    if scope.local > settings.screen_span:
+        findings = judged_together(findings)
     if settings.nulls and findings.p_value <= CONFIRMED_UP_TO:
         once = replace(settings, nulls=0, alignment="keep" if kept else "redo")
         findings = _confirmed(findings, homologs, once, analysis, settings.nulls)

@@ -63,7 +63,7 @@ class GenomeContext:
 
     def __init__(self, catalogue: Catalogue, genomes: Sequence[Genome]) -> None:
         self.predicted = Annotation()  # the genes of the records so far that have no annotation
-        self._catalogue = catalogue
+        self.genomes, self._catalogue = len(genomes), catalogue
         self._genome_of = {record: genome for genome in genomes for record in genome.records}
         self._records = lru_cache(1)(self._of_genome)
 

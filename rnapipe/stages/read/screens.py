@@ -10,22 +10,20 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from rnapipe.formats.long_rows import Row
 from rnapipe.formats.placed import PlacedBlock, PlacedRow
 from rnapipe.formats.sequence_files import PLACED_READERS
 from rnapipe.formats.text import stream_lines
 from rnapipe.formats.tracks import Regions
-from rnapipe.model.alphabet import BASES, GAP, UNKNOWN, encode
+from rnapipe.model.alphabet import BASES
 from rnapipe.model.homologs import MAX_SEQUENCES
 from rnapipe.model.names import Namer
-from rnapipe.stages.gather.chains import are_alike
 from rnapipe.stages.gather.context import GenomeContext
 from rnapipe.stages.read.block_order import in_order, reordered
 from rnapipe.stages.read.controls import shuffled
 from rnapipe.stages.read.entries import Reading
 from rnapipe.stages.read.genome_names import Genomes
+from rnapipe.stages.read.likeness import most_alike
 from rnapipe.stages.read.sites import Site
 from rnapipe.stages.read.strands import placed_strands
 from rnapipe.stages.read.windows import Rows, in_blocks, windows, within
@@ -35,7 +33,6 @@ from rnapipe.support.settings import Settings
 Blocks = Iterable[PlacedBlock | FileError]
 
 _SAMPLE = 2000  # blocks from which the genomes are inferred
-_ENOUGH_ROWS = 4  # of a gathered window, which then takes none whose homology rests on its place
 _IN_COLUMNS = "positions are columns of the alignment that RNAz screened"
 _NO_REFERENCE = "without the reference's row, this is on no chromosome"
 
@@ -110,7 +107,7 @@ class Screen(NamedTuple):
         long_span = min(settings.long_span, 2 * settings.max_length // 3)
         for rows, span in windows(blocks, settings.screen_span, long_span):
             rows = _one_per_species(rows)
-            site = _site(_most_alike(rows) if context else rows, placed=True)
+            site = _site(most_alike(rows) if context else rows, placed=True)
             sites = [replace(site, span=span, gathered=bool(context))]
             if settings.control:
                 twins = dict(zip(site.rows, shuffled(list(site.rows.values())), strict=True))
@@ -262,15 +259,3 @@ def _one_per_species(rows: Rows) -> Rows:
         if row.species != rows[0].species:
             best[row.species] = max(best.get(row.species, row), row, key=_known)
     return list(best.values())
-
-
-def _most_alike(rows: Rows) -> Rows:
-    """The rows that are like the reference, and as many others as it takes to have enough."""
-    codes = np.array([encode(row.text) for row in rows])
-    same = ((codes == codes[0]) & (codes < UNKNOWN)).sum(axis=1)
-    lengths = (codes != GAP).sum(axis=1)
-    identity = same / np.maximum(lengths, lengths[0])
-    shares = np.bincount(codes[0], minlength=GAP)[:UNKNOWN] / lengths[0]
-    wanted = are_alike(identity, float(shares @ shares))
-    wanted[np.argsort(-identity, kind="stable")[:_ENOUGH_ROWS]] = True
-    return [row for row, kept in zip(rows, wanted, strict=True) if kept]

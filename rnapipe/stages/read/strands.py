@@ -14,10 +14,12 @@ from rnapipe.stages.gather.context import (
     GenomeContext,
     kinds_along,
 )
+from rnapipe.stages.read.likeness import likeness
 from rnapipe.stages.read.sites import Site
 from rnapipe.support.settings import Settings
 
 _NONCODING = 0.6  # of the longest knot that a window is for: the bases that must be outside genes
+_SHARED_BY = 3  # genomes; a knot of two cannot stand out among thousands of windows
 _WITNESSES = 4  # genomes that must share a slippery site; in fewer, chance keeps too many
 
 
@@ -29,14 +31,21 @@ def placed_strands(
     `sites` is the window on the reference's forward strand, and then its control if it has one.
     With one strand wanted, that is the one on which most of the genomes were given.
     """
-    forward = sites[0].reference
+    large = context.is_large(sites[0].reference)
+    if large and not (settings.search_genes or _is_conserved(sites[0], context.genomes)):
+        return
     turned = 2 * sum(row.strand == "-" for row in sites[0].rows.values()) > len(sites[0].rows)
     wanted = (0, 1) if both else (int(turned),)
     for side in wanted:
         real, *controls = (replace(site.on_both_strands()[side], mirrored=both) for site in sites)
         along = context.along(real.reference)
-        if _is_worth_searching(real, along, context.is_large(forward), settings):
+        if _is_worth_searching(real, along, large, settings):
             yield from (replace(site, context=along) for site in (real, *controls))
+
+
+def _is_conserved(site: Site, genomes: int) -> bool:
+    """Whether enough genomes share the window by sequence, as they do an RNA with a function."""
+    return bool(likeness(list(site.rows.values()))[1].sum() >= min(_SHARED_BY, genomes))
 
 
 def _is_worth_searching(site: Site, context: bytes, large: bool, settings: Settings) -> bool:
