@@ -14,8 +14,8 @@ from rnapipe.formats.text import Line, Lines, limited, stream_lines
 from rnapipe.model.genes import CODING, Gene, Span
 from rnapipe.support.errors import FileError
 
-_GTF_ATTRIBUTE = re.compile(r'(\w+) +(?:"([^"]*)"|([^\s;]+))')
-_IS_GTF = re.compile(r'\s*\w+ +["\w]')
+_GTF_ATTRIBUTE = re.compile(r'(\w+)\s+(?:"([^"]*)"|([^\s;]+))')
+_IS_GTF = re.compile(r'\s*\w+\s+["\w]')
 _TRANSCRIPTS = ("mRNA", "transcript")
 _KEPT_FACTS = {
     *("ID", "Parent", "gene", "gene_name", "product", "Name", "locus_tag", "gene_id", "Note"),

@@ -18,6 +18,7 @@ from rnapipe.support.errors import FileError
 _MISSING_BELOW = -500  # RNAstructure's rule, by which -999 is the usual mark
 _NO_VALUE = ("na", "n/a", "null", "")
 _LAYOUTS = "position and reactivity, with the base between them or the error and base after them"
+_POSITION = ("position", "pos", "index")  # headings
 _NORMALISED, _RAW = "norm_profile", ("hq_profile", "reactivity_profile")
 # Normalising puts a sequence's most reactive tenth near 1, and mutation rates stay below 0.2.
 _UNNORMALISED, _ENOUGH_TO_TELL = (0.2, 20.0), 20  # the range of that tenth, and values to judge it
@@ -53,7 +54,9 @@ def read_profile(path: Path, sequence: str = "") -> Profile:
         profile = _from_shapemapper(path, header, lines)
     else:
         titled = not header[0][:1].isdigit() and 2 <= len(header) <= 4
-        profile = _from_rows(path, (_row(path, x) for x in chain([first] * (not titled), lines)))
+        at = next((n for n, name in enumerate(header) if titled and name in _POSITION), 0)
+        filled = (x for x in chain([first] * (not titled), lines) if any(_cells(x[1])))
+        profile = _from_rows(path, (_row(path, line, at) for line in filled))
     if np.isnan(profile.values).all():
         raise FileError(path, "there are no reactivities")
     known = np.count_nonzero(~np.isnan(profile.values))
@@ -74,8 +77,9 @@ def _cells(line: str) -> list[str]:
     return [cell.strip().strip('"') for cell in line.strip().split(delimiter)]
 
 
-def _row(path: Path, line: Line) -> _Row:
+def _row(path: Path, line: Line, position_at: int) -> _Row:
     cells = _cells(line[1])
+    cells.insert(0, cells.pop(min(position_at, len(cells) - 1)))
     if len(cells) == 3 and len(cells[1]) == 1 and cells[1].isalpha():
         return _Row(line[0], cells[0], cells[2], cells[1])
     if len(cells) == 2 and len(cells[1]) == 1 and cells[1].isalpha():  # ViennaRNA's for no value

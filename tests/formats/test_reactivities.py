@@ -74,3 +74,8 @@ def test_raw_rates_are_normalised_past_their_outliers(read):
 def test_a_faulty_file_is_refused_with_the_place_and_the_cause(read, text, message):
     with pytest.raises(RnapipeError, match=f"data.*{message}"):
         read(text)
+
+
+def test_a_table_may_have_its_positions_in_any_column_and_empty_rows(tmp_path):
+    (tmp_path / "data.csv").write_text("Reactivity,Position\n0.5,1\n,\n1,2\n,\n")
+    assert read_profile(tmp_path / "data.csv").values.tolist() == [0.5, 1]

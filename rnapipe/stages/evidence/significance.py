@@ -1,6 +1,6 @@
 """The p-value of a knot: two tests, each against its own null, joined by weighted Bonferroni.
 
-    p = min(p_score / (1 - w), p_covariation / w),    w = depth / 48, within 0.1 to 0.5
+    p = min(p_score / (1 - w), p_covariation / w),    w = (depth / 18)^2, within 0.1 to 0.9
 
 The classifier's score serves shallow sets, where stability and loop composition are most of what
 there is. It is bounded. The covariation test is not, and takes over as the set grows. The share w
@@ -19,7 +19,8 @@ from rnapipe.support.parameters import fitted
 
 FAR, FARTHEST = 3.0, 5.3  # -ln p, where p is 0.05 and 0.005
 COVARIATION_TAIL = 0.1  # the share of knot-free sets above the covariation null's location
-_SHARE_BY_DEPTH, _SHARES = 1 / 48, (0.1, 0.5)  # a choice: each halving costs a factor of 2 in p
+# Chosen on Rfam's sets. Deep nested families are few, so the score's null is least sure for them.
+_DEEP, _SHARES = 18, (0.1, 0.9)
 SMALLEST = 1e-300  # so that a p-value always has a logarithm
 _MAY_LEAVE_RANGE = ("length", "gc")
 
@@ -87,7 +88,7 @@ class Significance(NamedTuple):
 
     def p_value(self, score: float, covariation: float, traits: Traits) -> float:
         """The chance that a knot-free set with these traits has a knot as good by either test."""
-        weight = min(max(traits.depth * _SHARE_BY_DEPTH, _SHARES[0]), _SHARES[1])
+        weight = min(max((traits.depth / _DEEP) ** 2, _SHARES[0]), _SHARES[1])
         joint = min(
             self.of_score.p_value(score, traits) / (1 - weight),
             self.of_covariation.p_value(covariation, traits) / weight,
