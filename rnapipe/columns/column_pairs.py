@@ -24,6 +24,7 @@ class Scope(NamedTuple):
     predicted_only: bool = False  # those that most rows have among their own
     local: int = 0  # those of at most so many columns, each judged by itself; 0 for any
     realigned: bool = False  # in an alignment that was made for one of them
+    given: bool = False  # the alignment is the user's, whose errors no null has seen
 
 
 ANY_KNOT = Scope()

@@ -266,3 +266,12 @@ def test_every_limit_acts_while_reading_and_costs_only_that_set(tmp_path):
     found = {entry.name: entry.content for entry in read_shards([tmp_path / "shard"])}
     assert not isinstance(found.pop("z"), Refusal) and set(found) == set(BOMBS)
     assert all(BOMBS[name][3] in refusal.message for name, refusal in found.items())
+
+
+@pytest.mark.parametrize(
+    "text", ["BLASTN 2.14.0+\n\nQuery= a\n", "q\ts\t98.0\t99\t2\t0\t1\t99\t5\t103\t1e-30\t180\n"]
+)
+def test_a_blast_report_says_what_to_download(tmp_path, text):
+    (tmp_path / "hits").write_text(text)
+    with pytest.raises(RnapipeError, match=r"BLAST report.*FASTA \(aligned sequences\)"):
+        read_sets(tmp_path / "hits")

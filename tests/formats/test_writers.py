@@ -3,6 +3,7 @@ import io
 import pytest
 from Bio import AlignIO
 
+from rnapipe.formats import tracks
 from rnapipe.formats.atomic import whole_file
 from rnapipe.formats.stockholm import format_stockholm
 from rnapipe.formats.table import format_cell
@@ -41,3 +42,12 @@ def test_an_interrupted_write_leaves_the_old_file(tmp_path):
         file.write("half")
         raise KeyboardInterrupt
     assert [(p.name, p.read_text()) for p in tmp_path.iterdir()] == [("table.tsv", "old")]
+
+
+def test_gff_escapes_only_what_is_reserved_and_bed_has_no_control_characters():
+    gene = "5' UTR of rep (a/b); x=1,\t2%"
+    feature = tracks.Feature("chr\x1b 1|a", 0, 9, "locus1", 0.01, "+", {"gene": gene})
+    cells = tracks.format_gff([feature]).splitlines()[1].split("\t")
+    assert cells[0] == "chr%1B%201|a"
+    assert cells[8].endswith(";gene=5' UTR of rep (a/b)%3B x%3D1%2C%092%25")
+    assert tracks.format_bed([feature]).startswith("chr__1|a\t0\t9\t")

@@ -14,7 +14,7 @@ from rnapipe.lab.simulation.genomes import as_curated, plant
 from rnapipe.support.parameters import DATA
 
 SETS = {  # name: seed, length, depth, whether a knot is planted
-    "simulated_knot_1": (1, 70, 6, True),
+    "simulated_knot_1": (7, 70, 6, True),
     "simulated_knot_2": (2, 110, 8, True),
     "simulated_nested_1": (3, 70, 6, False),
     "simulated_nested_2": (4, 110, 8, False),

@@ -77,7 +77,7 @@ def _draw_track(figure: SubFigure, track: Track, level: float) -> None:
         y, colours = [each.q_value for each in own], [_colour(each, level) for each in own]
         many = len(own) > _AS_VECTORS
         above.vlines(x, 1, y, colours, lw=0.6, rasterized=many)
-        above.scatter(x, y, 20, colours, marker, lw=0, rasterized=many, clip_on=False, zorder=3)
+        above.scatter(x, y, 20, colours, marker=marker, lw=0, rasterized=many, clip_on=False)
     for locus in (each for each in track.loci[:_NAMED_LOCI] if each.q_value <= level):
         place = (locus.start + locus.end) / 2 + shifts[locus.chromosome], locus.q_value
         number = locus.locus.removeprefix("locus")

@@ -80,7 +80,9 @@ class Summary:
         if counts["dropped"]:
             lines.append(f"Rows dropped from windows: {counts['dropped']}.")
         if self._knots:
-            lines += _table(self._knots, "set knot type score p_value q_value covarying")
+            lines += _table(
+                self._knots, "set knot type score p_value q_value compensatory covarying"
+            )
             lines += _more(counts["knots"] - _HITS_SHOWN, "in pseudoknots.tsv")
         if self._remarks:
             lines += [

@@ -28,11 +28,13 @@ from rnapipe.columns.covariation import (
 )
 from rnapipe.columns.phylogeny import Tree, build_tree
 from rnapipe.columns.score_weights import EvidenceModel
+from rnapipe.model.alphabet import NO_PAIR, PAIR_TYPE
 from rnapipe.model.arrays import Floats, Ints
 
 COVARIES = 3.0  # nats of x from which a pair is said to covary; ln 20, for a chance of 0.05
 # Errors of the tree and of the alignment add up with the rows, and the null was checked to 200.
 MOST_ROWS = 128
+_FORMED = 0.8  # the share of the rows; a choice, as curated pairs often lack in a few
 _WORST_PAIR = -1.0  # nats; a pair that a side would be better without cannot undo the others
 _LARGEST_EXPONENT = 30.0  # so that a column's sum still resolves its weaker partners
 
@@ -57,6 +59,17 @@ class Covariation(NamedTuple):
         mixed = np.logaddexp.reduce(by_rate, axis=0) - np.log(len(RATES))
         against_best_rates = ratios - (by_rate.max(axis=0) - mixed)[pairs].sum(axis=1)
         return cls(_against_rivals(against_best_rates, pairs, codes.shape[1]), codes, tree)
+
+    def where_most_rows_pair(self, pairs: Ints) -> "Covariation":
+        """The same, but a pair is no evidence unless nearly all rows form it.
+
+        A shifted subgroup has each helix in a register of its own, which covaries as well as the
+        others' and may cross it.
+        """
+        formed = self.tree.weights @ (PAIR_TYPE[*self.codes.T[pairs.T]].T != NO_PAIR)
+        return self._replace(
+            excess=np.where(formed < _FORMED, self.excess.clip(max=0), self.excess)
+        )
 
     def side(self, pairs: Ints) -> float:
         """The evidence for one side of a knot, from the indices of its pairs."""

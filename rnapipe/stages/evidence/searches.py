@@ -59,6 +59,8 @@ class KnotSearch:
             measured.codes, measured.pairs, measured.tree, self.model
         )
         self.covariation = Covariation.of(measured, self.ratios, self.model)
+        if scope.given:
+            self.covariation = self.covariation.where_most_rows_pair(measured.pairs)
         self.space = search_space(measured, self.ratios, self.model, scope)
         self._first = find_crossings(self.space, _FEWER if scope.realigned else _CANDIDATES)
         self.rival = self._first[1]

@@ -31,7 +31,10 @@ def evidence(
     analysis: Analysis,
 ) -> Findings:
     kept = settings.alignment == "keep" and homologs.alignment is not None
-    scope, findings = scope_of(homologs, settings), Findings(None, (), (), None, ())
+    scope, findings = (
+        scope_of(homologs, settings)._replace(given=kept),
+        Findings(None, (), (), None, ()),
+    )
     if alignments:
         realigning = not (kept or scope.predicted_only)
         significance = Significance.of(scope, realigning)
