@@ -1,23 +1,17 @@
 """Searching genomes for the further homologs of many sets at once, until none is added."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-
-import numpy as np
 
 from rnapipe.formats.placed import PlacedRow
 from rnapipe.stages.deepen.weak_hits import LONGEST_CHECKED, WEAK, confirmed_by_structure
 from rnapipe.stages.gather.catalogue import Catalogue
-from rnapipe.stages.gather.chains import stretches
-from rnapipe.stages.gather.context import LARGE, coding_genes, coding_mask
 from rnapipe.stages.gather.genomes import Genome
 from rnapipe.stages.gather.profile_search import ROUNDS, TRUSTED, Hit, Profile, Targets, profile_of
 
 # A set's time grows with its members, and its certainty hardly does past a few dozen.
 _MOST_MEMBERS, _MOST_COPIES = 64, 4  # that are added to a set; and in it from one genome
 _WIDENING = 25  # bases on each side of a window's hit, as the rest of a window is seldom shared
-_INTO_GENES = 100  # bases that are searched on each side of a noncoding stretch
-_SHORTEST_NONCODING = 40  # bases
 _LEAST_OF_WINDOW = 60  # bases; a shorter hit cannot hold a knot, and would only add gaps
 
 
@@ -77,23 +71,12 @@ def run_searches(searches: Sequence[Search], catalogue: Catalogue) -> None:
         for genome in dict.fromkeys(genome for search in waiting for genome in search.genomes):
             text, targets = catalogue.text(genome), dict[bool, Targets]()
             for search in (x for x, own in zip(waiting, wanted, strict=True) if genome in own):
-                part = search.noncoding and genome.bases > LARGE
+                part = search.noncoding and genome in catalogue.noncoding
                 if part not in targets:
-                    spans = list(_noncoding(genome, text, catalogue)) if part else ()
+                    spans = catalogue.noncoding[genome].tolist() if part else ()
                     targets[part] = Targets(genome, text, spans)
                 hits[id(search)] += search.hits_in(targets[part])
         waiting = [search for search in waiting if search.take(hits[id(search)])]
-
-
-def _noncoding(genome: Genome, text: str, catalogue: Catalogue) -> Iterator[tuple[int, int]]:
-    records = text.split("-")
-    genes = coding_genes(catalogue, genome, records)
-    for offset, bases, own in zip(genome.starts, records, genes, strict=False):
-        wanted = np.zeros(len(bases), bool)
-        for start, stop in stretches(~coding_mask(own, len(bases))).tolist():
-            if stop - start >= _SHORTEST_NONCODING:
-                wanted[max(start - _INTO_GENES, 0) : stop + _INTO_GENES] = True
-        yield from ((offset + start, offset + stop) for start, stop in stretches(wanted).tolist())
 
 
 def _bases(row: PlacedRow) -> str:

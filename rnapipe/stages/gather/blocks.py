@@ -4,7 +4,7 @@ The first genome is the reference wherever it has a homolog. Each later one is t
 no earlier one stood for it: where it is unlike those, or where they break off.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ import numpy as np
 from rnapipe.formats.placed import PlacedRow
 from rnapipe.model.arrays import Bools, Ints
 from rnapipe.stages.gather.catalogue import Catalogue, Group
-from rnapipe.stages.gather.chains import Chain, stretches
+from rnapipe.stages.gather.chains import Chain, marked, stretches
 from rnapipe.stages.gather.genomes import Genome
 
 Chains = Mapping[tuple[int, int], Sequence[Chain]]  # by the pair of genomes
@@ -56,14 +56,6 @@ def gathered_blocks(
             }
             partners += [_Partner(genome, letters[chain.turned], chain) for chain in each]
         yield from _blocks(reference, _letters(catalogue.text(reference)), partners, wanted)
-
-
-def marked(width: int, lists: Iterable[Ints]) -> Bools:
-    marks = np.zeros(width, bool)
-    for spans in lists:
-        for start, stop in spans.tolist():
-            marks[start:stop] = True
-    return marks
 
 
 def in_second(chain: Chain, spans: Ints, second: Genome) -> Ints:

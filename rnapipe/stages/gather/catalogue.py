@@ -2,7 +2,7 @@
 
 import pickle
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import IO, NamedTuple
@@ -21,7 +21,8 @@ from rnapipe.model.molecule import Molecule
 from rnapipe.model.names import Namer
 from rnapipe.stages.gather.gene_assignment import GeneAssignment
 from rnapipe.stages.gather.genome_files import GenomeFile, SourceReader
-from rnapipe.stages.gather.genomes import Genome
+from rnapipe.stages.gather.genomes import LARGE, Genome
+from rnapipe.stages.gather.reading_frames import noncoding_spans
 from rnapipe.stages.gather.sources import Source, declared_source
 from rnapipe.stages.gather.thinning import pairs_to_compare, sketch, stand_ins
 from rnapipe.support.errors import FileError
@@ -60,6 +61,7 @@ class Catalogue(NamedTuple):
     queries: list[Query]  # if there are any, there is one group and it is not screened
     genes: Annotation
     collection: Group | None = None  # of the key `homologs`: searched, but not screened
+    noncoding: Mapping[Genome, Ints] = {}  # the spans to search for RNAs, in each large genome
 
     @classmethod
     def load(cls, path: Path) -> "Catalogue":
@@ -105,15 +107,16 @@ def write_catalogue(
         for group in groups[-1:]:
             group.notes.extend(writer.assignment.warnings)
         found = [query for entry in queries for query in _queries(entry.path)]
-        end, genes = file.tell(), writer.assignment.genes
-        file.write(pickle.dumps((groups, found, genes, collection)) + _INDEX_AT.pack(end))
-    return Catalogue(path, groups, found, genes, collection)
+        index = groups, found, writer.assignment.genes, collection, writer.noncoding
+        file.write(pickle.dumps(index) + _INDEX_AT.pack(file.tell()))
+    return Catalogue(path, *index)
 
 
 class _Writer:
     def __init__(self, file: IO[bytes], scratch: Path) -> None:
         self._file, self._scratch, self.assignment = file, scratch, GeneAssignment()
         self._labels, self._used = Namer(), set[str]()
+        self.noncoding: dict[Genome, Ints] = {}
 
     def group(self, source: Source, reference: str | None, annotated: bool = True) -> Group:
         """Read a source's genomes. With `reference` None they are neither thinned nor paired."""
@@ -150,6 +153,8 @@ class _Writer:
         starts = np.cumsum([0, *(record.row.bases + 1 for record in read.records)]).tolist()
         genome = Genome(name, read.path, tuple(labels), tuple(starts), self._file.tell())
         self._file.write(text.encode())
+        if genome.bases > LARGE:
+            self.noncoding[genome] = noncoding_spans(text)
         return genome
 
     def _annotate(

@@ -1,5 +1,6 @@
 """A stretch that two genomes share, base by base."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -50,3 +51,12 @@ def are_alike(identity: Floats, chance: float) -> Bools:
 def stretches(marked: Bools) -> Ints:
     """(stretches, 2), half-open."""
     return np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)
+
+
+def marked(width: int, lists: Iterable[Ints]) -> Bools:
+    """Whether each position is in any of these lists of (stretches, 2)."""
+    marks = np.zeros(width, bool)
+    for spans in lists:
+        for start, stop in spans.tolist():
+            marks[start:stop] = True
+    return marks

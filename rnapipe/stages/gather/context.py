@@ -16,7 +16,7 @@ from rnapipe.model.alphabet import reverse_complement
 from rnapipe.model.arrays import Bools, Ints
 from rnapipe.model.genes import CODING, Annotation, Gene
 from rnapipe.stages.gather.catalogue import Catalogue
-from rnapipe.stages.gather.genomes import Genome
+from rnapipe.stages.gather.genomes import LARGE, Genome
 from rnapipe.stages.gather.reading_frames import predict_genes
 
 NONCODING, GENE, ANTISENSE, RECODING = range(4)
@@ -24,7 +24,6 @@ KINDS = ("noncoding", "gene", "antisense", "recoding site")
 # Each kind's share of the false discoveries. A choice after PseudoBase (van Batenburg et al. 2000),
 # whose entries are mostly of UTRs and RNA genes, then of frameshifting and read-through.
 BUDGET = dict(zip(KINDS, (0.55, 0.2, 0.05, 0.2), strict=True))
-LARGE = 200_000  # bases: a cell's genome, and hardly ever an RNA virus's
 # X XXY YYZ (Brierley 1995). Only bacteria end it with G, after six adenines.
 SLIPPERY = "(?:AAA|CCC|GGG|UUU)(?:AAA|UUU)[ACU]|AAAAAAG"
 
@@ -79,7 +78,9 @@ class GenomeContext:
 
     def _of_genome(self, genome: Genome) -> dict[str, _Record]:
         records, large = self._catalogue.text(genome).split("-"), genome.bases > LARGE
-        genes = coding_genes(self._catalogue, genome, records)
+        annotated = (self._catalogue.genes.get(name, ()) for name in genome.records)
+        genes = [[gene for gene in own if gene.kind == CODING] for own in annotated]
+        genes = genes if any(genes) else predict_genes(records)
         contexts = {}
         for name, bases, own in zip(genome.records, records, genes, strict=True):
             if name not in self._catalogue.genes:
@@ -93,17 +94,9 @@ class GenomeContext:
         return contexts
 
 
-def coding_genes(catalogue: Catalogue, genome: Genome, records: list[str]) -> list[list[Gene]]:
-    """The CDSs of each record: as annotated, or predicted if the genome has none."""
-    given = [
-        [x for x in catalogue.genes.get(name, ()) if x.kind == CODING] for name in genome.records
-    ]
-    return given if any(given) else predict_genes(records)
-
-
-def coding_mask(genes: Sequence[Gene], length: int, strands: str = "+-") -> Bools:
+def coding_mask(genes: Sequence[Gene], length: int, strand: str) -> Bools:
     mask = np.zeros(length, bool)
-    for start, stop in (span for gene in genes if gene.strand in strands for span in gene.spans):
+    for start, stop in (span for gene in genes if gene.strand == strand for span in gene.spans):
         mask[start:stop] = True
     return mask
 

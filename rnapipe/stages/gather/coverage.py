@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rnapipe.stages.gather.blocks import Chains, in_second, marked
+from rnapipe.stages.gather.blocks import Chains, in_second
 from rnapipe.stages.gather.catalogue import Group
+from rnapipe.stages.gather.chains import marked
 
 _TOO_CLOSE = 0.95  # the identity of even the most distant pair
 _TOO_DISTANT = 0.1  # the share of the median genome that has homologs

@@ -10,6 +10,8 @@ import numpy as np
 from rnapipe.formats.annotation import without_version
 from rnapipe.formats.placed import PlacedRow
 
+LARGE = 200_000  # bases: a cell's genome, and hardly ever an RNA virus's
+
 
 class Genome(NamedTuple):
     """A genome, whose text has its records in turn, with a gap between two."""

@@ -13,9 +13,11 @@ from pyhmmer.easel import Alphabet, DigitalSequenceBlock, TextSequence
 from pyhmmer.plan7 import Background, Builder, LongTargetsPipeline
 
 from rnapipe.formats.placed import PlacedRow
+from rnapipe.model.alphabet import encode
 from rnapipe.model.homologs import MAX_SEQUENCES
+from rnapipe.stages.gather.anchors import composition
 from rnapipe.stages.gather.catalogue import Catalogue
-from rnapipe.stages.gather.genomes import Genome
+from rnapipe.stages.gather.genomes import LARGE, Genome
 
 TRUSTED = 1e-3  # the E-value in one genome up to which sequence alone shows homology
 ROUNDS = 4  # of searching again with what was found; later ones hardly ever add a homolog
@@ -40,6 +42,11 @@ class Targets:
         records = ((start, stop - 1) for start, stop in pairwise(genome.starts))
         self._genome, self._text, self._spans = genome, text, list(spans or records)
         self._block = _block([text[start:stop] for start, stop in self._spans])
+        self._background = Background(_RNA)
+        if genome.bases > LARGE:
+            # Against even shares, most of an AT-rich genome passes the filters: 20 times the work.
+            for base, share in enumerate(composition(encode(text))):
+                self._background.residue_frequencies[base] = share
 
     def search(self, profile: Profile, e_value: float, widening: int | None = None) -> list[Hit]:
         """The hits up to that E-value, best first.
@@ -48,7 +55,7 @@ class Targets:
         by at most `widening` bases on each side.
         """
         filters: dict[str, Any] = _LENIENT if self._genome.width <= _SMALL else {}
-        pipeline = LongTargetsPipeline(_RNA, E=e_value, **filters)
+        pipeline = LongTargetsPipeline(_RNA, self._background, E=e_value, **filters)
         found = (
             each for each in pipeline.search_hmm(profile, self._block) if each.evalue <= e_value
         )

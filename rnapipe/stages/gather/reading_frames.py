@@ -14,12 +14,14 @@ import numpy as np
 from rnapipe.model.alphabet import BASES, UNKNOWN, encode, reverse_complement
 from rnapipe.model.arrays import Floats, Ints
 from rnapipe.model.genes import CODING, Gene
+from rnapipe.stages.gather.chains import marked, stretches
 
 _NO_CODON = 64
 _FEWEST_CODONS = 60
 _CHANCE_FRAMES = 0.2  # expected among those that teach the codons, in a genome of this composition
 _LEAST_SCORE = 6.0  # nats; of about 400 frames that are not genes, one scores as much
 _MOST_COVERED = 0.4  # by genes of the other strand. Those of the same strand often overlap
+_SHORTEST_NONCODING, _INTO_GENES = 40, 100  # bases of a stretch that may hold an RNA; its margin
 
 
 def _codes(*codons: str) -> list[int]:
@@ -89,3 +91,19 @@ def _chosen(frames: list[_Frame], log_odds: Floats, length: int) -> list[Gene]:
             covered[gene.strand][within] = True
             genes.append(gene)
     return sorted(genes, key=lambda gene: gene.spans)
+
+
+def noncoding_spans(text: str) -> Ints:
+    """(stretches, 2) of a genome's text that hold no predicted gene, each with a margin.
+
+    None of them passes from one record to the next.
+    """
+    records, spans, offset = text.split("-"), [], 0
+    for bases, genes in zip(records, predict_genes(records), strict=True):
+        coding = marked(len(bases), (np.array(gene.spans) for gene in genes))
+        between = stretches(~coding)
+        between = between[np.diff(between)[:, 0] >= _SHORTEST_NONCODING]
+        widened = (between + np.array([-_INTO_GENES, _INTO_GENES])).clip(min=0)
+        spans.append(stretches(marked(len(bases), [widened])) + offset)
+        offset += len(bases) + 1
+    return np.concatenate(spans).astype(np.int32)

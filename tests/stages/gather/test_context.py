@@ -10,7 +10,7 @@ from rnapipe import Settings
 from rnapipe.model.alphabet import reverse_complement
 from rnapipe.stages.gather import context
 from rnapipe.stages.gather.context import KINDS, GenomeContext, coding_mask, kinds_along
-from rnapipe.stages.gather.reading_frames import predict_genes
+from rnapipe.stages.gather.reading_frames import noncoding_spans, predict_genes
 from tests.stages.gather.inputs import catalogue_of, fasta, read_genomes
 from tests.support import mutated, random_sequence
 
@@ -32,6 +32,8 @@ def test_genes_are_found_on_both_strands_and_not_between_them():
     (genes,) = predict_genes([genome])
     for strand in "+-":
         assert (coding_mask(genes, len(genome), strand) == true[strand]).mean() > 0.97
+    spans = noncoding_spans(f"{genome}-{genome}")
+    assert len(spans) == 40 and np.median(np.diff(spans)) == pytest.approx(500, abs=20)
     assert predict_genes([random_sequence(random, 5000)]) == [[]]
 
 
