@@ -84,7 +84,8 @@ def _tests_of(entry: InputSet) -> Tests:
     site = entry.site
     if not (site and (site.span or site.chromosome)):
         return ONE_SET
-    return Tests(str(entry.path), kinds_along(site.context).shares() if site.context else {"": 1})
+    kinds = kinds_along(site.context).shares() if site.context else {"": 1.0}
+    return Tests(str(entry.path), kinds, site.large)
 
 
 def _placed(

@@ -7,7 +7,8 @@ place k has the fixed share b[k] of the budget, and n[k] of the N windows, so
     weight[k] = b[k] N / n[k],    q = BH of p / weight[k] among N tests
 
 A locus counts once among the discoveries, while every window counts as a test. So windows that
-overlap can only make q larger.
+overlap can only make q larger. A window that the cascade dismissed is no test: each window of the
+null holds a structured RNA, and so stands for those that pass.
 """
 
 from collections import defaultdict
@@ -20,7 +21,7 @@ from rnapipe.model.genes import Annotation
 from rnapipe.report.tables.columns import KnotRow, Row, SetRow, rounded
 from rnapipe.report.tables.loci import Loci, Locus, LocusRow
 from rnapipe.report.tables.places import Place
-from rnapipe.stages.gather.context import BUDGET
+from rnapipe.stages.gather.context import BUDGET, CELL_BUDGET
 from rnapipe.support.disk_list import DiskList
 
 DISCOVERY = 0.1  # the q-value up to which a locus counts as found
@@ -33,6 +34,7 @@ class Tests(NamedTuple):
 
     pool: str  # the file of its screen, or empty for a plain set
     kinds: Mapping[str, float]  # the share of its bases in each kind of place
+    large: bool = False  # it is of a large genome
 
 
 ONE_SET = Tests("", {"": 1})
@@ -44,11 +46,13 @@ class Tested:
     def __init__(self, file: IO[bytes]) -> None:
         self.knots = DiskList[tuple[KnotRow, Sequence[Place], str, int]](file)
         self.pools = defaultdict[str, defaultdict[str, float]](lambda: defaultdict(float))
+        self.large: set[str] = set()  # the pools that have a window of a large genome
         self.ranks: dict[str, int] = {}  # of the sources, which come in the order of their genomes
 
     def add(self, row: SetRow, knots: Sequence[Placed], tests: Tests) -> None:
+        self.large.update([tests.pool] * tests.large)
         for kind, share in tests.kinds.items():
-            self.pools[tests.pool][kind] += share * (row.status == "ok")
+            self.pools[tests.pool][kind] += share * (row.status == "ok" and not row.dismissed)
         for knot, places in knots:
             homologs = len(knot.clade.split(", ")) if knot.clade else row.sequences or 0
             self.knots.append((knot, places, tests.pool, homologs))
@@ -61,7 +65,10 @@ class Ranking:
 
     def __init__(self, tested: Tested, alpha: float, genes: Annotation) -> None:
         knots = self._knots = tested.knots
-        self._weights = {pool: weights(kinds) for pool, kinds in tested.pools.items()}
+        self._weights = {
+            pool: weights(kinds, CELL_BUDGET if pool in tested.large else BUDGET)
+            for pool, kinds in tested.pools.items()
+        }
         facts = (
             (-k.score, k.p_value, self._weighted(pool, k.kind, k.p_value))
             for k, _, pool, _ in knots
@@ -119,12 +126,12 @@ class Ranking:
         return p_value / self._weights[pool].get(kind, 1)
 
 
-def weights(tests: Mapping[str, float]) -> dict[str, float]:
+def weights(tests: Mapping[str, float], shares: Mapping[str, float]) -> dict[str, float]:
     """The weight of each kind of place, from its number of tests. Their mean is at most 1.
 
     A kind counts as at least one test, so that a rare one gets no boundless weight.
     """
-    budget = {kind: BUDGET.get(kind, 1.0) for kind, count in tests.items() if count}
+    budget = {kind: shares.get(kind, 1.0) for kind, count in tests.items() if count}
     scale = sum(tests.values()) / (sum(budget.values()) or 1)
     return {kind: share * scale / max(tests[kind], 1) for kind, share in budget.items()}
 

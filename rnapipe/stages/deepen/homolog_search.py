@@ -12,7 +12,9 @@ from rnapipe.stages.gather.profile_search import ROUNDS, TRUSTED, Hit, Profile, 
 # A set's time grows with its members, and its certainty hardly does past a few dozen.
 _MOST_MEMBERS, _MOST_COPIES = 64, 4  # that are added to a set; and in it from one genome
 _WIDENING = 25  # bases on each side of a window's hit, as the rest of a window is seldom shared
-_LEAST_OF_WINDOW = 60  # bases; a shorter hit cannot hold a knot, and would only add gaps
+# Bases of a window's hit, and their share of its longest knot. A shorter one, such as a tRNA in a
+# long window, would only add gaps.
+_LEAST_BASES, _LEAST_SHARE = 60, 0.4
 
 
 @dataclass
@@ -21,14 +23,14 @@ class Search:
 
     members: list[PlacedRow]  # the first lends the profile its columns
     genomes: Sequence[Genome]
-    window: bool = False
+    span: int = 0  # the longest knot of a window, or 0 for any other set
     noncoding: bool = False  # so that only such stretches of a large genome are searched
     added: list[PlacedRow] = field(default_factory=list)
     _profile: Profile | None = None
 
     @property
     def checks_weak_hits(self) -> bool:
-        return not self.window and len(self.members[0].positions) <= LONGEST_CHECKED
+        return not self.span and len(self.members[0].positions) <= LONGEST_CHECKED
 
     def renew_profile(self) -> None:
         self._profile = profile_of(list(map(_bases, self.members + self.added)), self._profile)
@@ -36,8 +38,8 @@ class Search:
     def hits_in(self, targets: Targets) -> list[Hit]:
         """The profile's hits in these targets that are no member yet."""
         limit = WEAK if self.checks_weak_hits else TRUSTED
-        found = targets.search(self._profile, limit, _WIDENING if self.window else None)
-        least = _LEAST_OF_WINDOW * self.window
+        found = targets.search(self._profile, limit, _WIDENING if self.span else None)
+        least = max(_LEAST_BASES, _LEAST_SHARE * self.span) if self.span else 0
         return [x for x in found if len(x.row.positions) >= least and self._is_new(x.row)]
 
     def take(self, hits: Sequence[Hit]) -> bool:

@@ -79,7 +79,7 @@ def _search(entry: InputSet, site: Site, catalogue: Catalogue) -> Search:
     own = (x for x in catalogue.groups if catalogue.queries or x.source.path == entry.path)
     genomes, rows = catalogue.searchable(next(own, None)), list(site.rows.values())
     in_genes = kinds_along(site.context).body >= GENE if site.context else np.ones(1, bool)
-    return Search(rows, genomes, bool(site.span), bool(in_genes.mean() < _MOSTLY))
+    return Search(rows, genomes, site.span, bool(in_genes.mean() < _MOSTLY))
 
 
 def _judged_again(

@@ -24,6 +24,8 @@ KINDS = ("noncoding", "gene", "antisense", "recoding site")
 # Each kind's share of the false discoveries. A choice after PseudoBase (van Batenburg et al. 2000),
 # whose entries are mostly of UTRs and RNA genes, then of frameshifting and read-through.
 BUDGET = dict(zip(KINDS, (0.55, 0.2, 0.05, 0.2), strict=True))
+# That in a large genome. Rfam's knots of bacteria are nearly all in RNA genes and leaders.
+CELL_BUDGET = dict(zip(KINDS, (0.85, 0.05, 0.02, 0.08), strict=True))
 # X XXY YYZ (Brierley 1995). Only bacteria end it with G, after six adenines.
 SLIPPERY = "(?:AAA|CCC|GGG|UUU)(?:AAA|UUU)[ACU]|AAAAAAG"
 

@@ -22,6 +22,7 @@ class Site:
     gathered: bool = False  # from genomes, of which each may be the reference somewhere
     control: bool = False  # its columns are shuffled
     context: bytes = b""  # of each base of a gathered reference, as `GenomeContext.along` gives it
+    large: bool = False  # its reference is a cell's genome, by its size
 
     @property
     def reference(self) -> PlacedRow:

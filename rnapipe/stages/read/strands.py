@@ -40,7 +40,7 @@ def placed_strands(
         real, *controls = (replace(site.on_both_strands()[side], mirrored=both) for site in sites)
         along = context.along(real.reference)
         if _is_worth_searching(real, along, large, settings):
-            yield from (replace(site, context=along) for site in (real, *controls))
+            yield from (replace(site, context=along, large=large) for site in (real, *controls))
 
 
 def _is_conserved(site: Site, genomes: int) -> bool:

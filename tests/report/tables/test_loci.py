@@ -78,7 +78,7 @@ def test_a_mirror_image_does_not_win_a_locus_on_the_strand_that_is_not_read():
 
 def test_the_weights_of_the_kinds_have_a_mean_of_one():
     tests = {"noncoding": 12, "gene": 400, "antisense": 430, "recoding site": 3}
-    weights = ranking.weights(tests)
+    weights = ranking.weights(tests, ranking.BUDGET)
     assert np.average([weights[x] for x in tests], weights=list(tests.values())) == pytest.approx(1)
 
 
