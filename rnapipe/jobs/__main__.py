@@ -148,6 +148,16 @@ def stage(
 
 
 @job.command()
+@click.argument("shard", type=PATH)
+def prune(shard: Path) -> None:
+    """SHARD: one of the evidence stage, whose earlier stages are then no longer needed whole."""
+    with frozen():
+        from rnapipe.jobs import prune_job
+
+    prune_job.prune(shard.parents[1], shard.name)
+
+
+@job.command()
 @settings_option
 @click.option("--workers", default=1)
 @click.option("--catalogue", required=True, type=PATH)

@@ -54,7 +54,7 @@ _WORKING = (
     *(f"logs/{rule}.log" for rule in ("read", "tables", "report", "libraries")),
     *("work/gather/catalogue", "work/read/survey", "logs/catalogue.log", SNAKEMAKE_LOG),
     *("logs/compile.log", "logs/compile_method.log", "logs/rfam/*.log"),
-    *("work/fit/*.shard", "work/published/*", "logs/fit/*.log"),
+    *("work/fit/*.shard", "work/published/*", "work/pruned/*/*.shard", "logs/fit/*.log"),
 )
 _STAMPS = ("read", "fold", "align", "evidence", "deepen", "tables", "rfam", "fit_families")
 

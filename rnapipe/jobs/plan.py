@@ -54,6 +54,7 @@ _SWITCHES = (
 _SMALL_BYTES = 400_000  # in a shard
 _BYTES_PER_SHARD = 256_000  # a quarter of a minute of CPU time, beside a few seconds to start jobs
 _LARGE_SHARD = 4  # times that
+_PRUNED_BYTES = 3_000_000  # of genomes, whose pair weights and libraries take 100 times as much
 _GZIP_RATIO = 4
 _AWAITED_BYTES = 200_000  # a guess, for an input that is not there yet
 _MAX_AUTOMATIC_SHARDS = 64
@@ -82,6 +83,7 @@ class Plan:
     genome_bytes: tuple[int, ...] = ()  # of each file of genomes, those among the inputs included
     fit: FitOptions | None = None
     fit_shards: int = 0
+    pruned: bool = False  # so that work/ keeps only what the tables need
 
     @classmethod
     def from_config(cls, config: Mapping[str, Any], workdir: Path = Path()) -> "Plan":
@@ -157,11 +159,12 @@ class Plan:
             code_digest(),
             _digest([files, probed, [_size_and_time(Entry(Path(x))) for x in side_files]]),
             Options.from_config(config),
-            text <= _SMALL_BYTES * shards and not (awaited or settings.nulls),
+            text <= min(_SMALL_BYTES * shards, _PRUNED_BYTES) and not (awaited or settings.nulls),
             genomes,
             tuple(_unpacked(str(e.path), _size_and_time(e)[0]) for e in of_genomes + collection),
             FitOptions.from_config(config),
             config["shards"] or _FIT_SHARDS,
+            bool(of_genomes) and not (inputs and genomes) and text > _PRUNED_BYTES,
         )
 
     @property
@@ -173,7 +176,8 @@ class Plan:
     def tabulated_stages(self) -> tuple[str, ...]:
         """The stages whose shards the tables are made from. Only genomes can make a set deeper."""
         deepened = bool(self.genome_bytes) and self.settings.deepen
-        return "read", "fold", "consensus", "evidence", *["deepen"] * deepened
+        middle = ("pruned/" * self.pruned + stage for stage in ("fold", "consensus"))
+        return "read", *middle, "evidence", *["deepen"] * deepened
 
     @property
     def result_groups(self) -> list[str]:

@@ -22,8 +22,12 @@ _KEPT = ".kept"
 
 def keep(shard: Path) -> None:
     with suppress(OSError):  # some file systems have no hard links, and then nothing is reused
-        shard.with_suffix(_KEPT).unlink(missing_ok=True)
+        forget_shard(shard)
         shard.with_suffix(_KEPT).hardlink_to(shard)
+
+
+def forget_shard(shard: Path) -> None:
+    shard.with_suffix(_KEPT).unlink(missing_ok=True)
 
 
 def forget(work: Path) -> None:

@@ -1,5 +1,7 @@
 """Unaligned genomes from end to end."""
 
+import shutil
+
 import pytest
 
 from rnapipe.lab.simulation.family import simulate_family
@@ -51,3 +53,19 @@ def test_a_query_is_analysed_with_its_homologs(planted):
     for member in read_table(folder / "queried" / "members.tsv"):
         whole = genomes.sequences.get(member["sequence"], bases)
         assert whole[int(member["start"]) - 1 : int(member["end"])] == member["bases"]
+
+
+def test_a_large_screen_keeps_only_what_its_tables_need(planted, tmp_path):
+    def run(*settings):
+        config = ("--config", "long_span=0", "shards=1", *settings)
+        execute("rnapipe", "run", "--genomes", "genomes", "-o", "out", *config, cwd=tmp_path)
+        return (tmp_path / "out" / "work" / "evidence" / "000.shard").stat().st_mtime_ns
+
+    shutil.copytree(planted[0] / "genomes", tmp_path / "genomes")
+    (tmp_path / "genomes" / "unknown.fa").write_text(">unknown\n" + "N" * 3_000_000)
+    assert run() == run("alpha=0.1")
+    work = tmp_path / "out" / "work"
+    assert not [x for stage in ("fold", "align") for x in (work / stage).glob("*.[sk]*")]
+    assert len(read_table(tmp_path / "out" / "loci.tsv")) >= 2
+    assert read_table(tmp_path / "out" / "folds.tsv")[0]["pairs"]
+    assert read_table(tmp_path / "out" / "pairwise.tsv")

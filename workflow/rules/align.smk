@@ -6,7 +6,7 @@ rule align:
         kernels=method_kernels(),
         samples=rules.compile.output.flag,
     output:
-        shard=shard("align"),
+        shard=bulky_shard("align"),
     log:
         LOGS / "align" / "{shard}.log",
     priority: priority_of("align")

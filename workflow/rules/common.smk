@@ -48,6 +48,11 @@ def shard(stage):
     return WORK / stage / "{shard}.shard"
 
 
+def bulky_shard(stage):
+    """A shard that a large screen gives up once `prune` has what the tables need of it."""
+    return temp(shard(stage)) if PLAN.pruned else shard(stage)
+
+
 def all_shards(stage):
     return PLAN.shard_files(stage)
 
@@ -132,8 +137,11 @@ def settings_of(stage):
 
 
 def priority_of(stage):
-    """Early stages go first, or a run may end with one core working through a whole shard."""
-    return list(reversed(SHARES)).index(stage)
+    """Early stages go first, or a run may end with one core working through a whole shard.
+
+    In a large screen the late ones do, so that only a few shards are on the disk at once.
+    """
+    return list(SHARES if PLAN.pruned else reversed(SHARES)).index(stage)
 
 
 def stage_threads(wildcards, input):

@@ -4,7 +4,7 @@ rule consensus:
         shards=[shard("read"), shard("fold"), shard("align")],
         samples=rules.compile.output.flag,
     output:
-        shard=shard("consensus"),
+        shard=bulky_shard("consensus"),
     log:
         LOGS / "consensus" / "{shard}.log",
     priority: priority_of("consensus")

@@ -1,7 +1,7 @@
 rule deepen:
     """Search the genomes for more homologs of each promising set, and judge it again."""
     input:
-        shards=[shard(stage) for stage in ("read", "fold", "consensus", "evidence")],
+        shards=[shard(stage) for stage in PLAN.tabulated_stages if stage != "deepen"],
         catalogue=rules.catalogue.output.catalogue,
         stamp=stamp("deepen"),
         kernels=rules.compile.output.flag,

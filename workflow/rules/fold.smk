@@ -8,7 +8,7 @@ rule fold:
         stamp=stamp("fold"),
         samples=rules.compile.output.flag,
     output:
-        shard=shard("fold"),
+        shard=bulky_shard("fold"),
     log:
         LOGS / "fold" / "{shard}.log",
     priority: priority_of("fold")
