@@ -23,6 +23,8 @@ _IF_FROM_RFAM = {
     *("regulatory", "regulatory_region"),
 }
 _RNA_WORDS = re.compile(r"RFAM:|riboswitch|frameshift|pseudoknot", re.IGNORECASE)
+# RefSeq names a riboswitch only in a sentence about it.
+_SUBJECT = re.compile(r"^(?:The )?([^;]*?riboswitch|[^;]*)")
 _NAMED_BY = ("gene", "gene_name", "product", "Name", "locus_tag", "gene_id")
 _RECODED = re.compile(r"pos:(?:complement\()?(\d+)\.\.(\d+)")
 _TABLES = {*range(1, 7), *range(9, 17), *range(21, 34)}  # NCBI's genetic codes
@@ -48,7 +50,7 @@ def gene_of(
     kind, note = kind_of(feature_type, facts), facts.get("Note") or facts.get("note", "")
     assert kind
     name = _UTRS.get(feature_type.lower()) or name_in(facts)
-    name = name or (note.partition(";")[0] if kind == RNA else facts.get("ID")) or feature_type
+    name = name or (_SUBJECT.findall(note)[0] if kind == RNA else facts.get("ID")) or feature_type
     table = facts.get("transl_table", "1")
     if not table.isdecimal() or int(table) not in _TABLES:
         raise ValueError(f"there is no genetic code {table!r} (transl_table)")

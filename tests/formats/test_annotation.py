@@ -79,8 +79,9 @@ def test_a_gene_across_the_origin_has_its_parts_in_order_and_no_intron(tmp_path,
 
 
 def test_the_genetic_code_and_riboswitches_are_read(tmp_path):
-    rows = "CDS 1 90 + 0 ID=a;transl_table=4", "riboswitch 95 150 - . Note=FMN riboswitch"
+    rows = "CDS 1 90 + 0 ID=a;transl_table=4", "riboswitch 95 150 - . Note=The FMN riboswitch is"
     assert [(x.kind, x.table) for x in genes_in(tmp_path, *rows)] == [("CDS", 4), ("RNA", 1)]
+    assert genes_in(tmp_path, *rows)[1].name == "FMN riboswitch"
 
 
 def test_genbank_with_features_alone_and_a_name_that_has_run_into_its_length(tmp_path):

@@ -11,6 +11,7 @@ from rnapipe.stages.gather.profile_search import ROUNDS, TRUSTED, Hit, Profile, 
 
 # A set's time grows with its members, and its certainty hardly does past a few dozen.
 _MOST_MEMBERS, _MOST_COPIES = 64, 4  # that are added to a set; and in it from one genome
+_MOST_IN_WINDOW = 32  # as a screen has hundreds to judge again
 _WIDENING = 25  # bases on each side of a window's hit, as the rest of a window is seldom shared
 # Bases of a window's hit, and their share of its longest knot. A shorter one, such as a tRNA in a
 # long window, would only add gaps.
@@ -47,12 +48,12 @@ class Search:
         sure = [hit for hit in hits if hit.e_value <= TRUSTED]
         weak = [hit for hit in hits if hit.e_value > TRUSTED]
         sure += confirmed_by_structure(_bases(self.members[0]), weak)
-        before = len(self.added)
+        before, room = len(self.added), _MOST_IN_WINDOW if self.span else _MOST_MEMBERS
         for most in range(1, _MOST_COPIES + 1):
             for hit in sorted(sure, key=lambda hit: hit.e_value):
                 rows = self.members + self.added
                 copies = sum(row.species == hit.row.species for row in rows)
-                if copies < most and len(self.added) < _MOST_MEMBERS and self._is_new(hit.row):
+                if copies < most and len(self.added) < room and self._is_new(hit.row):
                     self.added.append(hit.row)
         return len(self.added) > before
 

@@ -16,15 +16,15 @@ from rnapipe.model.names import Namer
 from rnapipe.stages.analysis import Results, run_stages
 from rnapipe.stages.deepen.homolog_search import Search, run_searches
 from rnapipe.stages.gather.catalogue import Catalogue
-from rnapipe.stages.gather.context import GENE, kinds_along
+from rnapipe.stages.gather.context import kinds_along
 from rnapipe.stages.read.entries import InputSet, Reading, Refusal
 from rnapipe.stages.read.sites import Site, whole_sequences
 from rnapipe.stages.read.stage import admitted
 from rnapipe.support.settings import Settings
 
-# The p-value up to which a window is searched. A choice: distant homologs can lower a p-value a
-# million times, while those of the screen's own genomes seldom lower it ten times.
-_PROMISING, _PROMISING_WITH_COLLECTION = 0.03, 0.25
+# The p-value up to which a window is searched: a choice that trades knots for time. With a
+# collection, the search costs about as much as the rest of a bacterial screen.
+_PROMISING, _PROMISING_WITH_COLLECTION = 0.03, 0.05
 _MOSTLY = 0.7  # the share of a window in genes, from which genes are searched for it too
 _TESTS = 2  # of a window that gains homologs
 
@@ -78,7 +78,7 @@ def _site_of(entry: InputSet) -> Site:
 def _search(entry: InputSet, site: Site, catalogue: Catalogue) -> Search:
     own = (x for x in catalogue.groups if catalogue.queries or x.source.path == entry.path)
     genomes, rows = catalogue.searchable(next(own, None)), list(site.rows.values())
-    in_genes = kinds_along(site.context).body >= GENE if site.context else np.ones(1, bool)
+    in_genes = ~kinds_along(site.context).intergenic if site.context else np.ones(1, bool)
     return Search(rows, genomes, site.span, bool(in_genes.mean() < _MOSTLY))
 
 

@@ -16,6 +16,7 @@ from rnapipe.model.alphabet import reverse_complement
 from rnapipe.model.arrays import Bools, Ints
 from rnapipe.model.genes import CODING, Annotation, Gene
 from rnapipe.stages.gather.catalogue import Catalogue
+from rnapipe.stages.gather.chains import marked, stretches
 from rnapipe.stages.gather.genomes import LARGE, Genome
 from rnapipe.stages.gather.reading_frames import predict_genes
 
@@ -25,12 +26,12 @@ KINDS = ("noncoding", "gene", "antisense", "recoding site")
 # whose entries are mostly of UTRs and RNA genes, then of frameshifting and read-through.
 BUDGET = dict(zip(KINDS, (0.55, 0.2, 0.05, 0.2), strict=True))
 # That in a large genome. Rfam's knots of bacteria are nearly all in RNA genes and leaders.
-CELL_BUDGET = dict(zip(KINDS, (0.85, 0.05, 0.02, 0.08), strict=True))
+CELL_BUDGET = dict(zip(KINDS, (0.8, 0.04, 0.1, 0.06), strict=True))
 # X XXY YYZ (Brierley 1995). Only bacteria end it with G, after six adenines.
 SLIPPERY = "(?:AAA|CCC|GGG|UUU)(?:AAA|UUU)[ACU]|AAAAAAG"
 
 _AFTER = (-3, 20)  # bases from a recoding site's end to the 5' end of its knot, at most
-_AT_SITE = 4  # the bit that marks those
+_AT_SITE, _INTERGENIC = 4, 8  # bits of a base's context, above those of its kind
 _ONE_SIDED = 0.9  # the share of the coding bases on one strand, in a genome that is its own mRNA
 
 
@@ -39,6 +40,7 @@ class Along(NamedTuple):
 
     body: Ints  # NONCODING, GENE or ANTISENSE
     after_site: Bools  # a knot that starts here is at a recoding site
+    intergenic: Bools  # no gene of either strand is here
 
     def kind_of(self, start: int, middle: int) -> int:
         return RECODING if self.after_site[start] else int(self.body[middle])
@@ -51,7 +53,7 @@ class Along(NamedTuple):
 
 def kinds_along(context: bytes) -> Along:
     codes = np.frombuffer(context, np.uint8)
-    return Along(codes % _AT_SITE, codes >= _AT_SITE)
+    return Along(codes % _AT_SITE, (codes & _AT_SITE) > 0, (codes & _INTERGENIC) > 0)
 
 
 class _Record(NamedTuple):
@@ -91,7 +93,9 @@ class GenomeContext:
             counts = {strand: int(mask.sum()) for strand, mask in coding.items()}
             ahead = max(counts, key=counts.__getitem__)
             sense = ahead * (not large and counts[ahead] > _ONE_SIDED * sum(counts.values()))
-            strands = {strand: _context(bases, own, coding, strand, sense) for strand in "+-"}
+            strands = {
+                strand: _context(bases, own, coding, strand, sense, large) for strand in "+-"
+            }
             contexts[name] = _Record(strands, large)
         return contexts
 
@@ -103,13 +107,25 @@ def coding_mask(genes: Sequence[Gene], length: int, strand: str) -> Bools:
     return mask
 
 
+def _between_genes_of(own: Bools, other: Bools) -> Bools:
+    """Whether the nearest coding bases on both sides are `own`'s, which is then read through."""
+    edges = stretches(~(own | other))
+    ends = np.concatenate([[False], own & ~other, [False]])
+    return marked(len(own), [edges[ends[edges[:, 0]] & ends[edges[:, 1] + 1]]])
+
+
 def _context(
-    bases: str, genes: Sequence[Gene], coding: dict[str, Bools], strand: str, sense: str
+    bases: str,
+    genes: Sequence[Gene],
+    coding: dict[str, Bools],
+    strand: str,
+    sense: str,
+    large: bool,
 ) -> Ints:
     other, step = ("-", 1) if strand == "+" else ("+", -1)
-    silent = ANTISENSE if sense == other else NONCODING
-    body = np.where(coding[strand], GENE, np.where(coding[other], ANTISENSE, silent))
-    context = body.astype(np.uint8)
+    opposed = _between_genes_of(coding[other], coding[strand]) if large else sense == other
+    body = np.where(coding[strand], GENE, np.where(coding[other] | opposed, ANTISENSE, NONCODING))
+    context = (body + _INTERGENIC * ~(coding[strand] | coding[other])).astype(np.uint8)
     along, in_gene = context[::step], coding[strand][::step]  # views, from 5' to 3'
     edges = (x for gene in genes if gene.strand == strand for x in gene.stop_codons())
     ends = [edge if strand == "+" else len(bases) - edge for edge in edges]

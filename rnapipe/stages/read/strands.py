@@ -9,7 +9,6 @@ import numpy as np
 from rnapipe.stages.gather.context import (
     ANTISENSE,
     GENE,
-    NONCODING,
     SLIPPERY,
     GenomeContext,
     kinds_along,
@@ -50,12 +49,12 @@ def _is_conserved(site: Site, genomes: int) -> bool:
 
 def _is_worth_searching(site: Site, context: bytes, large: bool, settings: Settings) -> bool:
     """No part of this looks at structure, so the windows that pass keep their null."""
-    body, long = kinds_along(context).body, site.span > settings.screen_span
+    (body, _, intergenic), long = kinds_along(context), site.span > settings.screen_span
     if settings.search_genes:
         return True
     if not large:  # long knots on the strand that is not read would cost most, and are unknown
         return not (long and (body == ANTISENSE).all())
-    if (body == NONCODING).sum() >= _NONCODING * site.span:
+    if intergenic.sum() >= _NONCODING * site.span:
         return True
     return not long and bool((body == GENE).any()) and _has_slippery_site(site)
 

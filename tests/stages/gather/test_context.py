@@ -63,5 +63,8 @@ def test_in_a_large_genome_genes_are_searched_only_on_request(tmp_path, monkeypa
     monkeypatch.setattr(context, "LARGE", 3000)
     between = [each.site.reference for each in read_genomes(path, settings)[0]]
     assert {row.strand for row in between} == {"+", "-"}
+    for reading in read_genomes(path, settings)[0]:  # both genes are on the forward strand
+        noncoding = kinds_along(reading.site.context).shares()["noncoding"]
+        assert (noncoding > 0) == (reading.site.reference.strand == "+")
     assert all(1300 < x < 2100 for row in between for x in row.positions)
     assert len(read_genomes(path, replace(settings, search_genes=True))[0]) > 5 * len(between)
