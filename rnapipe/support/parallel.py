@@ -75,7 +75,7 @@ def on_workers(
             while under_way:
                 task = under_way.popleft()
                 try:
-                    yield _alone(work, task)
+                    yield in_own_process(work, task)
                 except CrashError as crash:
                     if crashed is None:
                         raise
@@ -95,7 +95,8 @@ def shared_out(
         return [x.result() for x in [pool.submit(copy_context().run, work, t) for t in tasks]]
 
 
-def _alone(work: Callable[[Task], Result], task: Task) -> Result:
+def in_own_process(work: Callable[[Task], Result], task: Task) -> Result:
+    """Do one task in a forked process. Raises CrashError if that dies."""
     receiving, sending = _FORK.Pipe(duplex=False)
 
     def run() -> None:

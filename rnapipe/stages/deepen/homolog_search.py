@@ -1,13 +1,16 @@
 """Searching genomes for the further homologs of many sets at once, until none is added."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 from rnapipe.formats.placed import PlacedRow
 from rnapipe.stages.deepen.weak_hits import LONGEST_CHECKED, WEAK, confirmed_by_structure
 from rnapipe.stages.gather.catalogue import Catalogue
 from rnapipe.stages.gather.genomes import Genome
 from rnapipe.stages.gather.profile_search import ROUNDS, TRUSTED, Hit, Profile, Targets, profile_of
+from rnapipe.support.parallel import in_own_process
 
 # A set's time grows with its members, and its certainty hardly does past a few dozen.
 _MOST_MEMBERS, _MOST_COPIES = 64, 4  # that are added to a set; and in it from one genome
@@ -33,6 +36,16 @@ class Search:
     def checks_weak_hits(self) -> bool:
         return not self.span and len(self.members[0].positions) <= LONGEST_CHECKED
 
+    @property
+    def room(self) -> int:
+        """The most members that may be added."""
+        return _MOST_IN_WINDOW if self.span else _MOST_MEMBERS
+
+    def lacking(self) -> list[Genome]:
+        """The genomes that have no member yet."""
+        sources = {row.source for row in self.members + self.added}
+        return [genome for genome in self.genomes if sources.isdisjoint(genome.records)]
+
     def renew_profile(self) -> None:
         self._profile = profile_of(list(map(_bases, self.members + self.added)), self._profile)
 
@@ -48,12 +61,12 @@ class Search:
         sure = [hit for hit in hits if hit.e_value <= TRUSTED]
         weak = [hit for hit in hits if hit.e_value > TRUSTED]
         sure += confirmed_by_structure(_bases(self.members[0]), weak)
-        before, room = len(self.added), _MOST_IN_WINDOW if self.span else _MOST_MEMBERS
+        before = len(self.added)
         for most in range(1, _MOST_COPIES + 1):
             for hit in sorted(sure, key=lambda hit: hit.e_value):
                 rows = self.members + self.added
                 copies = sum(row.species == hit.row.species for row in rows)
-                if copies < most and len(self.added) < room and self._is_new(hit.row):
+                if copies < most and len(self.added) < self.room and self._is_new(hit.row):
                     self.added.append(hit.row)
         return len(self.added) > before
 
@@ -64,22 +77,36 @@ class Search:
 
 
 def run_searches(searches: Sequence[Search], catalogue: Catalogue) -> None:
-    """One genome is in memory at a time, and serves every search that is still under way."""
+    """One genome is in memory at a time, and serves every search that is still under way.
+
+    After the first round, a search returns only to the genomes in which it has no member.
+    """
     waiting = list(searches)
-    for _ in range(ROUNDS):
+    for number in range(ROUNDS):
         hits: dict[int, list[Hit]] = {id(search): [] for search in waiting}
+        by_genome = defaultdict[Genome, list[Search]](list)
         for search in waiting:
             search.renew_profile()
-        wanted = [set(search.genomes) for search in waiting]
-        for genome in dict.fromkeys(genome for search in waiting for genome in search.genomes):
-            text, targets = catalogue.text(genome), dict[bool, Targets]()
-            for search in (x for x, own in zip(waiting, wanted, strict=True) if genome in own):
-                part = search.noncoding and genome in catalogue.noncoding
-                if part not in targets:
-                    spans = catalogue.noncoding[genome].tolist() if part else ()
-                    targets[part] = Targets(genome, text, spans)
-                hits[id(search)] += search.hits_in(targets[part])
-        waiting = [search for search in waiting if search.take(hits[id(search)])]
+            for genome in search.lacking() if number else search.genomes:
+                by_genome[genome].append(search)
+        for genome, own in by_genome.items():
+            work = partial(_hits_in, genome, catalogue)
+            # pyhmmer 0.12 keeps megabytes for each long hit, which end with the process.
+            found = in_own_process(work, own) if genome in catalogue.noncoding else work(own)
+            for search, each in zip(own, found, strict=True):
+                hits[id(search)] += each
+        waiting = [x for x in waiting if x.take(hits[id(x)]) and len(x.added) < x.room]
+
+
+def _hits_in(genome: Genome, catalogue: Catalogue, searches: Sequence[Search]) -> list[list[Hit]]:
+    text, targets, found = catalogue.text(genome), dict[bool, Targets](), []
+    for search in searches:
+        part = search.noncoding and genome in catalogue.noncoding
+        if part not in targets:
+            spans = catalogue.noncoding[genome].tolist() if part else ()
+            targets[part] = Targets(genome, text, spans)
+        found.append(search.hits_in(targets[part]))
+    return found
 
 
 def _bases(row: PlacedRow) -> str:
