@@ -81,7 +81,7 @@ def test_no_target_removes_a_users_folder_and_genomes_may_share_theirs(tmp_path)
     mine = [write(tmp_path / name / "mine.pdf") for name in ("libraries", "report_figures")]
     run = ("rnapipe", "run", EXAMPLE / "Ciona.fa", "--genomes", ".", "-o", ".")
     execute(*run, "--", "libraries", cwd=tmp_path)
-    assert "1 genomes (files)" in execute(*run, cwd=tmp_path)
+    assert "0 failed" in execute(*run, cwd=tmp_path)
     assert "Nothing to be done" in execute(*run, cwd=tmp_path)
     assert all(path.read_text() == "mine" for path in mine)
 

@@ -58,13 +58,13 @@ def click(page, text):
 
 def test_names_stay_text_and_every_figure_shows(show, awkward_results):
     page = show(awkward_results)
-    assert names(page)[:2] == [MARKUP, "=1+1"]
+    assert names(page)[:2] == ["=1+1", MARKUP]
     assert page.execute_script("return window.hacked") is None
     assert not page.find_elements(By.CSS_SELECTOR, "b, i") and len(texts(page, "script")) == 2
     images = page.find_elements(By.TAG_NAME, "img")
     assert len(images) == 6 and all(image.get_property("naturalWidth") for image in images)
-    page.find_element(By.CSS_SELECTOR, "#hit1 summary").click()
-    assert "><b>$x$--&" in texts(page, "#hit1 pre")[0]
+    page.find_element(By.CSS_SELECTOR, "#hit2 summary").click()
+    assert "><b>$x$--&" in texts(page, "#hit2 pre")[0]
 
 
 def test_the_page_agrees_with_the_tables(show, awkward_results):
@@ -85,7 +85,7 @@ def test_the_page_agrees_with_the_tables(show, awkward_results):
     assert f"model digest {shipped_model().digest}" in texts(page, "#record li")
     assert any(line.startswith("ViennaRNA 2.") for line in texts(page, "#record li"))
     page.find_element(By.LINK_TEXT, "=1+1").click()
-    assert page.current_url.endswith("#hit2")
+    assert page.current_url.endswith("#hit1")
 
 
 def test_a_hit_is_saved_in_three_formats_and_says_what_to_test(show, awkward_results, tmp_path):
@@ -93,7 +93,7 @@ def test_a_hit_is_saved_in_three_formats_and_says_what_to_test(show, awkward_res
     page.execute_cdp_cmd(
         "Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(saved)}
     )
-    for link in page.find_elements(By.CSS_SELECTOR, "#hit2 .downloads a"):
+    for link in page.find_elements(By.CSS_SELECTOR, "#hit1 .downloads a"):
         link.click()
         WebDriverWait(page, 20).until(
             lambda _, x=link: (saved / x.get_attribute("download")).exists()
@@ -105,7 +105,7 @@ def test_a_hit_is_saved_in_three_formats_and_says_what_to_test(show, awkward_res
     structures = dict(line.split()[1:] for line in lines if line.startswith("#=GC"))
     assert list(structures) == ["SS_cons", "SS_cons_1"]
     assert set("".join(structures.values())) == set("<.>")
-    assert [row.count("confirms it") for row in texts(page, "#hit1 .mutations tbody tr")] == [1, 1]
+    assert [row.count("confirms it") for row in texts(page, "#hit2 .mutations tbody tr")] == [1, 1]
     assert not texts(page, "#hit3 .mutations")
 
 

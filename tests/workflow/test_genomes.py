@@ -21,6 +21,7 @@ def planted(tmp_path_factory):
     for name, bases in genomes.sequences.items():
         (folder / "genomes" / f"{name}.fa").write_text(f">{name}\n{bases}\n")
     gene = f"genome_1\t.\tCDS\t20\t{genomes.knots[0].start - 6}\t.\t+\t0\tID=a;gene==gag"
+    gene += f"\ngenome_1\t.\tCDS\t{genomes.knots[1].stop + 40}\t900\t.\t-\t0\tID=b;gene=asp"
     (folder / "genomes" / "genes.gff3").write_text(f"##gff-version 3\n{gene}\n")
     return folder, genomes
 
@@ -33,9 +34,9 @@ def test_a_screen_finds_the_knot_on_each_strand_and_none_in_its_control(planted)
     assert "passed the quick test" in (folder / "out" / "logs" / "snakemake.log").read_text()
     loci = sorted(read_table(folder / "out" / "loci.tsv")[:2], key=lambda row: int(row["start"]))
     for locus, knot in zip(loci, genomes.knots, strict=True):
-        assert locus["chromosome"] == "genome_1"
+        assert (locus["chromosome"], locus["strand"]) == ("genome_1", knot.strand)
         assert int(locus["start"]) < (knot.start + knot.stop) / 2 < int(locus["end"])
-    assert (loci[0]["gene"], loci[0]["after_stop_codon"]) == ("3' UTR", "true")
+    assert (loci[0]["gene"], loci[0]["after_stop_codon"]) == ("between =gag and asp", "true")
     sets = read_table(folder / "out" / "sets.tsv")
     assert {row["dismissed"] for row in sets} == {"true", "false"}
     assert not any("shuffled" in row["set"] for row in sets)

@@ -1,9 +1,10 @@
 """Searching genomes for the further homologs of many sets at once, until none is added."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import accumulate, groupby
 
 from rnapipe.formats.placed import PlacedRow
 from rnapipe.stages.deepen.weak_hits import LONGEST_CHECKED, WEAK, confirmed_by_structure
@@ -15,6 +16,7 @@ from rnapipe.support.parallel import in_own_process
 # A set's time grows with its members, and its certainty hardly does past a few dozen.
 _MOST_MEMBERS, _MOST_COPIES = 64, 4  # that are added to a set; and in it from one genome
 _MOST_IN_WINDOW = 32  # as a screen has hundreds to judge again
+_IN_A_PROCESS = 20  # searches; pyhmmer 0.12 holds on to megabytes for each long hit
 _WIDENING = 25  # bases on each side of a window's hit, as the rest of a window is seldom shared
 # Bases of a window's hit, and their share of its longest knot. A shorter one, such as a tRNA in a
 # long window, would only add gaps.
@@ -89,23 +91,33 @@ def run_searches(searches: Sequence[Search], catalogue: Catalogue) -> None:
             search.renew_profile()
             for genome in search.lacking() if number else search.genomes:
                 by_genome[genome].append(search)
-        for genome, own in by_genome.items():
-            work = partial(_hits_in, genome, catalogue)
-            # pyhmmer 0.12 keeps megabytes for each long hit, which end with the process.
-            found = in_own_process(work, own) if genome in catalogue.noncoding else work(own)
-            for search, each in zip(own, found, strict=True):
+        for tasks in _shares(by_genome):
+            found = in_own_process(partial(_hits_of_all, catalogue), tasks)
+            for search, each in zip((x for _, own in tasks for x in own), found, strict=True):
                 hits[id(search)] += each
         waiting = [x for x in waiting if x.take(hits[id(x)]) and len(x.added) < x.room]
 
 
-def _hits_in(genome: Genome, catalogue: Catalogue, searches: Sequence[Search]) -> list[list[Hit]]:
-    text, targets, found = catalogue.text(genome), dict[bool, Targets](), []
-    for search in searches:
-        part = search.noncoding and genome in catalogue.noncoding
-        if part not in targets:
-            spans = catalogue.noncoding[genome].tolist() if part else ()
-            targets[part] = Targets(genome, text, spans)
-        found.append(search.hits_in(targets[part]))
+def _shares(by_genome: dict[Genome, list[Search]]) -> Iterator[list[tuple[Genome, list[Search]]]]:
+    """The genomes with their searches, in runs of about `_IN_A_PROCESS` searches."""
+    done = accumulate(map(len, by_genome.values()))
+    runs = groupby(by_genome.items(), lambda _: next(done) // _IN_A_PROCESS)
+    return (list(run) for _, run in runs)
+
+
+def _hits_of_all(
+    catalogue: Catalogue, tasks: Sequence[tuple[Genome, Sequence[Search]]]
+) -> list[list[Hit]]:
+    """The hits of each search in each genome, in turn."""
+    found = []
+    for genome, searches in tasks:
+        text, targets = catalogue.text(genome), dict[bool, Targets]()
+        for search in searches:
+            part = search.noncoding and genome in catalogue.noncoding
+            if part not in targets:
+                spans = catalogue.noncoding[genome].tolist() if part else ()
+                targets[part] = Targets(genome, text, spans)
+            found.append(search.hits_in(targets[part]))
     return found
 
 
