@@ -76,11 +76,16 @@ class Locus(NamedTuple):
     found_in: str = ""
 
     def copies(self) -> list["Locus"]:
-        """The locus at each of its places."""
-        return [
+        """The locus at each of its places, with its own first."""
+        places = (
             self._replace(chromosome=name, start=int(start), end=int(end), strand=strand)
             for name, start, end, strand in _PLACE.findall(self.found_in)
-        ] or [self]
+        )
+        return [self, *(place for place in places if not place.overlaps(self))]
+
+    def overlaps(self, other: "Locus") -> bool:
+        same = self.chromosome == other.chromosome
+        return same and self.start <= other.end and other.start <= self.end
 
 
 class Feature(NamedTuple):

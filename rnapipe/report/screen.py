@@ -47,15 +47,15 @@ class Screen:
         return self._records[locus.chromosome].name if locus.chromosome in self._records else ""
 
     def _tracks(self) -> Iterator[Track]:
-        """The fewest references that show the leading loci, each with every locus that it has."""
+        """The references that the leading loci are placed on, each with every locus that it has."""
         references, waiting = {locus.chromosome for locus in self.loci}, self._leading
         places = {x: [y for y in x.copies() if y.chromosome in references] for x in self.loci}
         for _ in range(_MOST_TRACKS):
-            held = {x: dict.fromkeys(map(self._genome, places[x])) for x in waiting}
-            for genome, _ in Counter(x for own in held.values() for x in own).most_common(1):
+            for genome, _ in Counter(map(self._genome, waiting)).most_common(1):
                 loci = [x for own in places.values() for x in own if self._genome(x) == genome]
                 yield self._track(genome, loci)
-                waiting = [locus for locus in waiting if genome not in held[locus]]
+                shown = {locus.locus for locus in loci}
+                waiting = [locus for locus in waiting if locus.locus not in shown]
 
     def _track(self, genome: str, loci: list[Locus]) -> Track:
         names = {locus.chromosome for locus in loci}

@@ -30,11 +30,12 @@ def test_a_screen_finds_the_knot_on_each_strand_and_none_in_its_control(planted)
     folder, genomes = planted
     settings = ("--config", "control=true", "long_span=0", "shards=2")
     printed = execute("rnapipe", "run", "--genomes", "genomes", "-o", "out", *settings, cwd=folder)
-    assert "q <= 0.1: 2 (and 0 in the control" in printed
+    assert "(and 0 in the control" in printed
     assert "passed the quick test" in (folder / "out" / "logs" / "snakemake.log").read_text()
     loci = sorted(read_table(folder / "out" / "loci.tsv")[:2], key=lambda row: int(row["start"]))
     for locus, knot in zip(loci, genomes.knots, strict=True):
         assert (locus["chromosome"], locus["strand"]) == ("genome_1", knot.strand)
+        assert float(locus["q_value"]) < 0.05
         assert int(locus["start"]) < (knot.start + knot.stop) / 2 < int(locus["end"])
     assert (loci[0]["gene"], loci[0]["after_stop_codon"]) == ("between =gag and asp", "true")
     sets = read_table(folder / "out" / "sets.tsv")

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 from matplotlib.axes import Axes
@@ -13,7 +14,8 @@ from rnapipe.report.figures.genes import draw_genes
 from rnapipe.report.figures.style import BLUE, FAINT, INK, MUTED, WIDTH, label
 from rnapipe.report.results import Feature, Locus
 
-_NAMED_LOCI = 20
+_NAMED_LOCI, _LABEL = 20, 0.03  # and the width of a label, as a share of the axis
+_SUREST = 1e-8  # a smaller q-value is drawn as this, so that the line stays in sight
 _AS_VECTORS = 2000  # marks; more are drawn as one image
 _GAP = 0.02  # between records, as a share of them all
 _LARGE, _AROUND, _CLOSE_UPS = 60_000, 1200, 6  # bases of a genome; beside a locus; and panels
@@ -30,6 +32,11 @@ class Track(NamedTuple):
     genes: Sequence[Feature]
 
     @property
+    def first_places(self) -> list[Locus]:
+        """Each locus once, without its further copies."""
+        return [next(own) for _, own in groupby(self.loci, lambda locus: locus.locus)]
+
+    @property
     def is_large(self) -> bool:
         return sum(end - start for start, end in self.spans.values()) > _LARGE
 
@@ -42,7 +49,7 @@ class Presence(NamedTuple):
 def draw_screen(tracks: Sequence[Track], presence: Presence, level: float) -> Figure:
     """The figure of a screen, in which a locus is found up to the q-value `level`."""
     zoomed = [x for x in tracks[:1] if x.is_large and x.genes]
-    close_ups = [(track, locus) for track in zoomed for locus in track.loci[:_CLOSE_UPS]]
+    close_ups = [(track, locus) for track in zoomed for locus in track.first_places[:_CLOSE_UPS]]
     heights = [_TRACK] * len(tracks) + [_CLOSE_UP * math.ceil(len(close_ups) / 2)] * len(zoomed)
     if presence.copies:
         names = max(len(label(genome, 24)) for genome in presence.genomes)
@@ -74,18 +81,15 @@ def _draw_track(figure: SubFigure, track: Track, level: float) -> None:
     for strand, marker in ("+>", "-<"):
         own = [locus for locus in reversed(track.loci) if locus.strand == strand]
         x = [(each.start + each.end) / 2 + shifts[each.chromosome] for each in own]
-        y, colours = [each.q_value for each in own], [_colour(each, level) for each in own]
+        y, colours = list(map(_height, own)), [_colour(each, level) for each in own]
         many = len(own) > _AS_VECTORS
         above.vlines(x, 1, y, colours, lw=0.6, rasterized=many)
         above.scatter(x, y, 20, colours, marker=marker, lw=0, rasterized=many, clip_on=False)
-    for locus in (each for each in track.loci[:_NAMED_LOCI] if each.q_value <= level):
-        place = (locus.start + locus.end) / 2 + shifts[locus.chromosome], locus.q_value
-        number = locus.locus.removeprefix("locus")
-        above.annotate(number, place, (0, 4), textcoords="offset points", ha="center", size=7)
+    _number_loci(above, [x for x in track.first_places if x.q_value <= level], shifts)
     above.axhline(level, color=MUTED, lw=0.6, ls="--")
     above.annotate(f" {level:g}", (1, level), xycoords=above.get_yaxis_transform(), size=7)
     above.set_yscale("log")
-    above.set_ylim(1, min(track.loci[0].q_value, level / 2) ** 1.2 or None)
+    above.set_ylim(1, min(_height(track.loci[0]), level / 2) ** 1.25)
     above.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     above.minorticks_off()
     above.set_ylabel("q", color=INK)
@@ -97,6 +101,23 @@ def _draw_track(figure: SubFigure, track: Track, level: float) -> None:
     draw_genes(below, shifted, named=not track.is_large)
     for locus in (each for each in track.loci if each.q_value <= level):
         _mark(below, locus, shifts[locus.chromosome], BLUE)
+
+
+def _height(locus: Locus) -> float:
+    return max(locus.q_value, _SUREST)
+
+
+def _number_loci(axes: Axes, loci: Sequence[Locus], shifts: Mapping[str, int]) -> None:
+    """Loci that lie too close for a label each share that of the best."""
+    low, high = axes.get_xlim()
+    labels: dict[tuple[float, float], list[str]] = {}
+    for locus in loci[:_NAMED_LOCI]:
+        x = (locus.start + locus.end) / 2 + shifts[locus.chromosome]
+        near = (place for place in labels if abs(place[0] - x) < _LABEL * (high - low))
+        labels.setdefault(next(near, (x, _height(locus))), []).append(locus.locus)
+    for place, names in labels.items():
+        text = ",".join(name.removeprefix("locus") for name in names)
+        axes.annotate(text, place, (0, 4), textcoords="offset points", ha="center", size=7)
 
 
 def _mark(axes: Axes, locus: Locus, shift: int, colour: str) -> None:
