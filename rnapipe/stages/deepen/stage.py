@@ -95,7 +95,7 @@ def _judged_again(
     given = {(each.name, each.sequence): each for each in earlier}  # with their reactivities
     molecules = (given.get((each.name, each.sequence), each) for each in homologs.molecules)
     homologs = replace(homologs, molecules=tuple(molecules), window=bool(site.span), span=site.span)
-    notes = (*(x for x in entry.notes if x not in site.notes), f"{len(added)} homologs were added")
+    notes = (*(x for x in entry.notes if x not in site.notes), f"homologs added: {len(added)}")
     entry = admitted(Reading(entry.name, entry.path, homologs, deeper, notes), settings)
     if isinstance(entry.content, Refusal):
         return None

@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from rnapipe.formats.placed import PlacedRow
-from rnapipe.model.alphabet import reverse_complement
 from rnapipe.model.arrays import Bools, Ints
 from rnapipe.model.genes import CODING, Annotation, Gene
 from rnapipe.stages.gather.catalogue import Catalogue
@@ -31,6 +30,7 @@ CELL_BUDGET = dict(zip(KINDS, (0.8, 0.04, 0.1, 0.06), strict=True))
 SLIPPERY = "(?:AAA|CCC|GGG|UUU)(?:AAA|UUU)[ACU]|AAAAAAG"
 
 _AFTER = (-3, 20)  # bases from a recoding site's end to the 5' end of its knot, at most
+_SHARED, _JITTER = 0.75, 6  # of the rows that must have a slippery site, within so many columns
 _AT_SITE, _INTERGENIC = 4, 8  # bits of a base's context, above those of its kind
 _ONE_SIDED = 0.9  # the share of the coding bases on one strand, in a genome that is its own mRNA
 
@@ -94,7 +94,7 @@ class GenomeContext:
             ahead = max(counts, key=counts.__getitem__)
             sense = ahead * (not large and counts[ahead] > _ONE_SIDED * sum(counts.values()))
             strands = {
-                strand: _context(bases, own, coding, strand, sense, large) for strand in "+-"
+                strand: _context(len(bases), own, coding, strand, sense, large) for strand in "+-"
             }
             contexts[name] = _Record(strands, large)
         return contexts
@@ -115,7 +115,7 @@ def _between_genes_of(own: Bools, other: Bools) -> Bools:
 
 
 def _context(
-    bases: str,
+    length: int,
     genes: Sequence[Gene],
     coding: dict[str, Bools],
     strand: str,
@@ -126,11 +126,31 @@ def _context(
     opposed = _between_genes_of(coding[other], coding[strand]) if large else sense == other
     body = np.where(coding[strand], GENE, np.where(coding[other] | opposed, ANTISENSE, NONCODING))
     context = (body + _INTERGENIC * ~(coding[strand] | coding[other])).astype(np.uint8)
-    along, in_gene = context[::step], coding[strand][::step]  # views, from 5' to 3'
-    edges = (x for gene in genes if gene.strand == strand for x in gene.stop_codons())
-    ends = [edge if strand == "+" else len(bases) - edge for edge in edges]
-    read = bases if strand == "+" else reverse_complement(bases)
-    ends += [match.end() for match in re.finditer(SLIPPERY, read) if in_gene[match.start()]]
-    for end in ends:
-        along[max(end + _AFTER[0], 0) : end + _AFTER[1]] |= _AT_SITE
+    for edge in (x for gene in genes if gene.strand == strand for x in gene.stop_codons()):
+        _mark_site(context[::step], edge if strand == "+" else length - edge)
     return context
+
+
+def with_slippery_sites(context: bytes, rows: Sequence[PlacedRow]) -> bytes:
+    """A window's context, with the slippery sites in its genes that most of its rows share.
+
+    A genome has such a heptamer every few hundred bases by chance, but seldom keeps it.
+    """
+    codes = np.frombuffer(context, np.uint8).copy()
+    own, *others = map(_slippery_ends, rows)
+    for end, column in own.items():
+        sharing = sum(any(abs(x - column) <= _JITTER for x in ends.values()) for ends in others)
+        if codes[end - 1] % _AT_SITE == GENE and sharing + 1 >= _SHARED * len(rows):
+            _mark_site(codes, end)
+    return codes.tobytes()
+
+
+def _slippery_ends(row: PlacedRow) -> dict[int, int]:
+    """The column of each slippery heptamer's last base, by the number of bases up to there."""
+    columns = [column for column, base in enumerate(row.text) if base != "-"]
+    found = re.finditer(f"(?=({SLIPPERY}))", row.text.replace("-", ""))
+    return {match.end(1): columns[match.end(1) - 1] for match in found}
+
+
+def _mark_site(along: Ints, end: int) -> None:
+    along[max(end + _AFTER[0], 0) : max(end + _AFTER[1], 0)] |= _AT_SITE

@@ -12,6 +12,7 @@ from rnapipe.stages.gather.context import (
     SLIPPERY,
     GenomeContext,
     kinds_along,
+    with_slippery_sites,
 )
 from rnapipe.stages.read.likeness import likeness
 from rnapipe.stages.read.sites import Site
@@ -37,7 +38,7 @@ def placed_strands(
     wanted = (0, 1) if both else (int(turned),)
     for side in wanted:
         real, *controls = (replace(site.on_both_strands()[side], mirrored=both) for site in sites)
-        along = context.along(real.reference)
+        along = with_slippery_sites(context.along(real.reference), list(real.rows.values()))
         if _is_worth_searching(real, along, large, settings):
             yield from (replace(site, context=along, large=large) for site in (real, *controls))
 

@@ -9,7 +9,13 @@ from Bio.Data.CodonTable import unambiguous_rna_by_id
 from rnapipe import Settings
 from rnapipe.model.alphabet import reverse_complement
 from rnapipe.stages.gather import context
-from rnapipe.stages.gather.context import KINDS, GenomeContext, coding_mask, kinds_along
+from rnapipe.stages.gather.context import (
+    KINDS,
+    GenomeContext,
+    coding_mask,
+    kinds_along,
+    with_slippery_sites,
+)
 from rnapipe.stages.gather.reading_frames import noncoding_spans, predict_genes
 from tests.stages.gather.inputs import catalogue_of, fasta, read_genomes
 from tests.support import mutated, random_sequence
@@ -47,10 +53,15 @@ def test_each_place_of_a_virus_has_its_kind_on_either_strand(tmp_path, turned):
     (genome,) = catalogue.groups[0].genomes
     row = genome.row(bases, 0, len(bases), turned)
     along = GenomeContext(catalogue, [genome]).along
-    sense, other = kinds_along(along(row)), kinds_along(along(row.turned()))
+    sense, other = (
+        kinds_along(with_slippery_sites(along(row), [row])),
+        kinds_along(along(row.turned())),
+    )
     kinds = [KINDS[sense.kind_of(start, start + 20)] for start in (20, 1020, 1065, 1955, 2050)]
     assert kinds == ["noncoding", "gene", "recoding site", "recoding site", "noncoding"]
     assert other.shares()["antisense"] == 1
+    relative = row._replace(text=bases.replace("UUUAAAC", "CUGAAGC"))
+    assert not kinds_along(with_slippery_sites(along(row), [row, relative])).after_site[1065]
 
 
 def test_in_a_large_genome_genes_are_searched_only_on_request(tmp_path, monkeypatch):
