@@ -34,7 +34,7 @@ def test_a_hit_is_chosen_by_name_and_is_the_figure_of_the_report(svg, awkward_re
     write_report(awkward_results, tmp_path / "report.html", tmp_path / "figures")
     best, fold, second, *_ = (path.read_text() for path in sorted((tmp_path / "figures").iterdir()))
     assert svg(awkward_results, "--style", "fold") == fold and "<script" not in fold
-    assert svg(awkward_results) == svg(awkward_results, "--set", MARKUP) == best
+    assert svg(awkward_results) == svg(awkward_results, "--set", "=1+1") == best
     assert "<script" not in best and "3 sequences" in best
     assert svg(awkward_results, "--set", "=1+1", "--knot", 1) == second
     assert "<!-- =1+1, knot 1 -->" in second
@@ -94,7 +94,7 @@ def test_what_cannot_be_drawn_is_explained(awkward_results, tmp_path, arguments,
     [
         ("run.json", '"format": 1', '"format": 2', "format 2: use a later rnapipe"),
         ("basepairs.tsv", "\t1\t", "\tone\t", "a cell is missing or damaged"),
-        ("basepairs.tsv", "script", "other", "the tables disagree"),
+        ("basepairs.tsv", "=1+1", "other", "the tables disagree"),
     ],
 )
 def test_damaged_results_are_refused(awkward_results, tmp_path, file, old, new, message):
