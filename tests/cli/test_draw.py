@@ -33,11 +33,11 @@ def test_a_hit_is_chosen_by_name_and_is_the_figure_of_the_report(svg, awkward_re
 
     write_report(awkward_results, tmp_path / "report.html", tmp_path / "figures")
     best, fold, second, *_ = (path.read_text() for path in sorted((tmp_path / "figures").iterdir()))
-    assert svg(awkward_results, "--style", "fold") == fold and "<script" not in fold
-    assert svg(awkward_results) == svg(awkward_results, "--set", "=1+1") == best
-    assert "<script" not in best and "3 sequences" in best
-    assert svg(awkward_results, "--set", "=1+1", "--knot", 1) == second
-    assert "<!-- =1+1, knot 1 -->" in second
+    assert svg(awkward_results, "--style", "fold") == fold
+    assert svg(awkward_results) == svg(awkward_results, "--set", "=1+1", "--knot", 1) == best
+    assert "<!-- =1+1, knot 1 -->" in best
+    assert svg(awkward_results, "--set", MARKUP) == second and "3 sequences" in second
+    assert "<script" not in second + svg(awkward_results, "--set", MARKUP, "--style", "fold")
 
 
 def test_results_without_the_later_columns_are_drawn(svg, awkward_results, tmp_path):
