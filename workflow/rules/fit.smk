@@ -9,7 +9,7 @@ rule fit_families:
         data=[RFAM_DOWNLOAD] if PLAN.rfam.remote else [],
         code=fit_code("families"),
     output:
-        fit_file("families"),
+        first=fit_file("families"),
     log:
         LOGS / "fit" / "families.log",
     conda:
@@ -25,7 +25,7 @@ rule fit_families:
             *([] if PLAN.rfam.remote else [PLAN.rfam.seeds]),
         ],
     shell:
-        "{params.job:q} --workers {threads} --output {output[0]:q} {params.step:q} {input.data:q}"
+        "{params.job:q} --workers {threads} --output {output.first:q} {params.step:q} {input.data:q}"
         " 2>&1 | tee {log:q} >&2"
 
 
@@ -34,7 +34,7 @@ use rule fit_families as fit_substitution with:
         data=[fit_file("families")],
         code=fit_code("substitution"),
     output:
-        fit_file("substitution"),
+        first=fit_file("substitution"),
     log:
         LOGS / "fit" / "substitution.log",
     params:
@@ -47,7 +47,7 @@ use rule fit_families as fit_weights with:
         data=lambda wildcards: [fit_file("families"), models_before(wildcards)],
         code=fit_code("weights"),
     output:
-        fit_file("{part}"),
+        first=fit_file("{part}"),
     log:
         LOGS / "fit" / "{part}.log",
     wildcard_constraints:
@@ -63,7 +63,7 @@ use rule fit_families as fit_posterior with:
         data=[fit_file("families"), fit_file("pairwise")],
         code=fit_code("posterior"),
     output:
-        fit_file("posterior"),
+        first=fit_file("posterior"),
     log:
         LOGS / "fit" / "posterior.log",
     threads: PLAN.threads
@@ -77,7 +77,7 @@ use rule fit_families as fit_alignments with:
         data=[fit_file("families"), fit_file("evidence")],
         code=fit_code("alignments"),
     output:
-        fit_file("alignments.{shard}"),
+        first=fit_file("alignments.{shard}"),
     log:
         LOGS / "fit" / "alignments.{shard}.log",
     threads: PLAN.threads
@@ -91,7 +91,7 @@ use rule fit_families as fit_candidates with:
         data=[fit_file("evidence"), fit_file("alignments.{shard}")],
         code=fit_code("candidates"),
     output:
-        fit_file("candidates.{shard}"),
+        first=fit_file("candidates.{shard}"),
     log:
         LOGS / "fit" / "candidates.{shard}.log",
     threads: PLAN.threads
@@ -105,7 +105,7 @@ use rule fit_families as fit_trees with:
         data=fit_shards("candidates"),
         code=fit_code("trees"),
     output:
-        fit_file("trees.{shard}"),
+        first=fit_file("trees.{shard}"),
     log:
         LOGS / "fit" / "trees.{shard}.log",
     params:
@@ -118,7 +118,7 @@ use rule fit_families as fit_nulls with:
         data=[fit_file("evidence"), *fit_shards("candidates"), *fit_shards("trees")],
         code=fit_code("nulls"),
     output:
-        fit_file("nulls"),
+        first=fit_file("nulls"),
     log:
         LOGS / "fit" / "nulls.log",
     params:
@@ -131,7 +131,7 @@ use rule fit_families as fit_judging with:
         data=[fit_file("nulls"), fit_file("alignments.{shard}")],
         code=fit_code("judging"),
     output:
-        fit_file("judging.{shard}"),
+        first=fit_file("judging.{shard}"),
     log:
         LOGS / "fit" / "judging.{shard}.log",
     threads: PLAN.threads
@@ -145,7 +145,8 @@ use rule fit_families as fit_report with:
         data=[*map(fit_file, ("families", "posterior", "nulls")), *fit_shards("judging")],
         code=fit_code("report"),
     output:
-        [result(f"fit/{name}") for name in FIT_FILES],
+        first=result(f"fit/{FIT_FILES[0]}"),
+        others=[result(f"fit/{name}") for name in FIT_FILES[1:]],
     log:
         LOGS / "fit" / "report.log",
     params:
