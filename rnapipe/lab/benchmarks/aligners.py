@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from functools import partial
 from itertools import combinations, pairwise
 from pathlib import Path
@@ -164,8 +165,11 @@ def methods(table: Path) -> None:
         seconds = seconds_each(nested if method == "hierarchy" else pairs, method, **options)
         done = [1000 * each for each in seconds if each < np.inf]
         show(label, median(done), round(max(done)), len(seconds) - len(done))
-    costs = [(align(*pair, "parsetree").cost, align(*pair).cost) for pair in pairs]
-    print(f"\nparsetree has the cost of auto for {sum(x == y for x, y in costs)} pairs")
+    same = []
+    for pair in pairs:
+        with suppress(RnapipeError):  # counted as refused above
+            same.append(align(*pair, "parsetree").cost == align(*pair).cost)
+    print(f"\nparsetree has the cost of auto for {sum(same)} of {len(same)} pairs")
     show_peak_memory()
 
 
