@@ -28,6 +28,13 @@ class Tree(NamedTuple):
         parents[self.children] = len(self.weights) + np.arange(len(self.children))[:, None]
         return parents
 
+    def rows_below(self) -> list[list[int]]:
+        """The rows below each node, from left to right."""
+        below = [[row] for row in range(len(self.weights))]
+        for left, right in self.children.tolist():
+            below.append(below[left] + below[right])
+        return below
+
 
 def build_tree(codes: Ints) -> Tree:
     """UPGMA on Jukes-Cantor distances, from (rows, columns) base codes."""

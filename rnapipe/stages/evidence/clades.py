@@ -67,9 +67,7 @@ def call_knots(whole: JudgedSearch, foldings: Sequence[Folding]) -> CalledStruct
 
 def choose_clades(tree: Tree) -> list[list[int]]:
     """The rows of the clades that stand out most, by their branches and sizes."""
-    below = [[row] for row in range(len(tree.weights))]
-    for left, right in tree.children[:-1].tolist():
-        below.append(sorted(below[left] + below[right]))
+    below = map(sorted, tree.rows_below()[:-1])
     worth = [
         (branch * len(rows), rows)
         for branch, rows in zip(tree.branches.tolist(), below, strict=True)

@@ -84,10 +84,7 @@ def spread_rows(tree: Tree, count: int) -> Ints:
 
     The most diverse ones would be the most often misaligned.
     """
-    below = [[row] for row in range(len(tree.weights))]
-    for left, right in tree.children.tolist():
-        below.append(below[left] + below[right])
-    order = np.array(below[-1])
+    order = np.array(tree.rows_below()[-1])
     marks = np.searchsorted(tree.weights[order].cumsum(), (np.arange(count) + 0.5) / count)
     return np.unique(order[marks])
 

@@ -66,7 +66,7 @@ class JudgedSearch:
         for _ in range(_MAX_CROSSING_HELICES):
             if not options:
                 break
-            helix = min(options, key=lambda each: each.rank)
+            helix = min(options, key=_rank)
             if fixed:
                 helix = _no_better_than(helix, next(iter(fixed.values())))
             fixed |= dict.fromkeys(helix.crossing.helix.tolist(), helix)

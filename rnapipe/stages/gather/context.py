@@ -101,10 +101,7 @@ class GenomeContext:
 
 
 def coding_mask(genes: Sequence[Gene], length: int, strand: str) -> Bools:
-    mask = np.zeros(length, bool)
-    for start, stop in (span for gene in genes if gene.strand == strand for span in gene.spans):
-        mask[start:stop] = True
-    return mask
+    return marked(length, (np.array(gene.spans) for gene in genes if gene.strand == strand))
 
 
 def _between_genes_of(own: Bools, other: Bools) -> Bools:
